@@ -62,14 +62,14 @@ func DecodeAs(data []byte, name string) (string, Encoding, error) {
 	if err != nil {
 		return "", used, err
 	}
-	if codec != unicode.UTF8 || !utf8.Valid(data) {
-		if data, err = codec.NewDecoder().Bytes(data); err != nil {
-			return "", used, fault.Input("the text is not valid %s: %w", used.Name, err)
-		}
+	if codec == unicode.UTF8 {
+		data = mendStrayBytes(data)
+	} else if data, err = codec.NewDecoder().Bytes(data); err != nil {
+		return "", used, fault.Input("the text is not valid %s: %w", used.Name, err)
 	}
 	// Old editors end a file with Ctrl-Z, and some exports pad it with zeros.
 	data = bytes.TrimRight(data, "\x00\x1a")
-	if bytes.IndexByte(data, 0) >= 0 {
+	if isBinary(data) {
 		return "", used, fault.Input("this is binary data, not text")
 	}
 	return normalize(string(data)), used, nil
@@ -92,6 +92,8 @@ func choose(data []byte, name string) (encoding.Encoding, Encoding, error) {
 		return utf16BE, Encoding{Name: "UTF-16BE"}, nil
 	case utf8.Valid(data):
 		return unicode.UTF8, Encoding{Name: "UTF-8"}, nil
+	case mostlyUTF8(data):
+		return unicode.UTF8, Encoding{Name: "UTF-8", Guessed: true}, nil
 	}
 	return charmap.Windows1252, Encoding{Name: CodePages[0], Guessed: true}, nil
 }
@@ -123,10 +125,53 @@ func countZeros(data []byte) (even, odd int) {
 	return even, odd
 }
 
-// normalize also drops marks inside the text, which joining files leaves there, and reads the
+// mostlyUTF8 reports whether well-formed letters beyond ASCII outnumber the stray bytes.
+func mostlyUTF8(data []byte) bool {
+	balance := 0
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			balance--
+		}
+		data = data[size:]
+	}
+	return balance > 0
+}
+
+// mendStrayBytes reads what is not UTF-8 as Windows-1252, as an edit in an old program leaves it.
+func mendStrayBytes(data []byte) []byte {
+	if utf8.Valid(data) {
+		return data
+	}
+	out := make([]byte, 0, len(data))
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 && r == utf8.RuneError {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		out, data = utf8.AppendRune(out, r), data[size:]
+	}
+	return out
+}
+
+// isBinary reports whether more than one byte in fifty, near the start, is a control code that text does not use.
+func isBinary(data []byte) bool {
+	start, controls := data[:min(len(data), sniffLength)], 0
+	for _, b := range start {
+		if b < '\t' || (b > '\r' && b < 0x1b) {
+			controls++
+		}
+	}
+	return controls*50 > len(start)
+}
+
+// normalize also drops zeros and the marks that joining files leaves inside the text, and reads the
 // CR CR LF of a twice-translated line end as one.
 func normalize(text string) string {
 	text = strings.ReplaceAll(text, "\ufeff", "")
+	text = strings.ReplaceAll(text, "\x00", "")
 	if !strings.Contains(text, "\r") {
 		return text
 	}

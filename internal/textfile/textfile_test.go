@@ -49,3 +49,9 @@ func TestBinaryIsRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestStrayByteLeavesTheRestAlone(t *testing.T) {
+	if got, _ := Decode([]byte("β γ caf\xe9")); got != "β γ café" {
+		t.Errorf("got %q", got)
+	}
+}
