@@ -1,0 +1,333 @@
+package algebra
+
+import (
+	"cmp"
+	"math/big"
+	"slices"
+
+	"github.com/epidyn/epidyn/internal/expr"
+)
+
+// The length of a written form is counted in these weights.
+const (
+	symbolCost  = 4
+	numberCost  = 3
+	bracketCost = 1
+	powerCost   = 2
+)
+
+// searchWork bounds the search for the short form of one factor. Past it, plain nesting does.
+const searchWork = 150_000
+
+// writing is the chosen way to write a factor as a sum.
+type writing struct {
+	terms []Frac
+	cost  int
+	nodes [2]expr.Expr // the sum and its negative, once built
+}
+
+// Expr writes f as briefly as it can: in factors, with typed sums kept whole, and with the denominator
+// shared out among the terms where that is shorter.
+func (f Frac) Expr() expr.Expr {
+	r := f.ring
+	r.Prefer(f)
+	for _, p := range f.powers {
+		r.searchWriting(p.factor)
+	}
+	best, bestCost := r.product(f), r.cost(f)
+	for _, p := range f.powers {
+		if p.exponent != 1 || p.variable != nil {
+			continue
+		}
+		if node, cost, ok := r.sharedOut(f, p.factor); ok && cost < bestCost {
+			best, bestCost = node, cost
+		}
+	}
+	return best
+}
+
+// Factored writes f as one product over another.
+func (f Frac) Factored() expr.Expr {
+	f.ring.Prefer(f)
+	for _, p := range f.powers {
+		f.ring.searchWriting(p.factor)
+	}
+	return f.ring.product(f)
+}
+
+// Terms lists the terms that Expr writes for f where f is one sum, and else f itself.
+func (f Frac) Terms() []Frac {
+	for _, p := range f.powers {
+		f.ring.searchWriting(p.factor)
+	}
+	return f.ring.flatten([]Frac{f})
+}
+
+// SumExpr writes a sum term by term, with their common factors in front. It adds nothing up.
+func (r *Ring) SumExpr(terms ...Frac) expr.Expr {
+	terms = slices.DeleteFunc(slices.Clone(terms), Frac.IsZero)
+	if len(terms) < 2 {
+		return r.Sum(terms...).Expr()
+	}
+	shared := terms[0].powers
+	for _, t := range terms[1:] {
+		shared = sharedPowers(shared, t.powers)
+	}
+	outside := Frac{r, ratOne, shared}
+	if !slices.ContainsFunc(terms, func(t Frac) bool { return r.displaySign(t) > 0 }) {
+		outside = outside.Neg()
+	}
+	outside.Factored()
+	if r.displaySign(outside.monic()) < 0 {
+		outside = outside.Neg()
+	}
+	nodes := make([]expr.Expr, len(terms))
+	for i, t := range terms {
+		nodes[i] = t.Div(outside).Expr()
+	}
+	return r.productWith(outside, positivesFirst(nodes))
+}
+
+// sharedPowers is the part that two products have in common, above the line or below it.
+func sharedPowers(a, b []power) []power {
+	var shared []power
+	for _, p := range a {
+		i := slices.IndexFunc(b, func(q power) bool { return q.factor == p.factor })
+		switch {
+		case i < 0:
+		case p.exponent > 0 && b[i].exponent > 0:
+			shared = append(shared, power{p.factor, min(p.exponent, b[i].exponent)})
+		case p.exponent < 0 && b[i].exponent < 0:
+			shared = append(shared, power{p.factor, max(p.exponent, b[i].exponent)})
+		}
+	}
+	return shared
+}
+
+// sharedOut divides each term of the factor sum by those denominators of f that cancel in some term.
+func (r *Ring) sharedOut(f Frac, sum *factor) (node expr.Expr, cost int, ok bool) {
+	terms := r.writingOf(sum).terms
+	cancelling := f.keep(func(p power) bool {
+		return p.exponent < 0 && slices.ContainsFunc(terms, func(t Frac) bool {
+			return slices.ContainsFunc(t.powers, func(q power) bool { return q.factor == p.factor })
+		})
+	})
+	if len(cancelling) == 0 {
+		return node, 0, false
+	}
+	inside := Frac{r, ratOne, cancelling}
+	outside := f.Div(r.ofFactor(sum)).Div(inside)
+	if r.displaySign(outside) < 0 {
+		inside, outside = inside.Neg(), outside.Neg()
+	}
+	if cost = r.cost(outside) + 2*bracketCost; outside.same(r.Int(1)) {
+		cost = 0
+	}
+	nodes := make([]expr.Expr, len(terms))
+	for i, t := range terms {
+		t = t.Mul(inside)
+		nodes[i], cost = r.product(t), cost+r.cost(t)+bracketCost
+	}
+	return r.productWith(outside, positivesFirst(nodes)), cost, true
+}
+
+// cost is the length of f written as a product.
+func (r *Ring) cost(f Frac) int {
+	return f.costWith(func(g *factor) int { return r.writingOf(g).cost })
+}
+
+func (f Frac) costWith(sumCost func(*factor) int) int {
+	cost, above := 0, false
+	for _, p := range f.powers {
+		above = above || p.exponent > 0
+		if p.exponent != 1 && p.exponent != -1 {
+			cost += powerCost
+		}
+		if p.variable == nil {
+			cost += sumCost(p.factor) + bracketCost
+		} else {
+			cost += f.ring.variableCost(p.variable)
+		}
+	}
+	if !above || !f.coef.IsInt() || f.coef.Num().CmpAbs(bigOne) != 0 {
+		cost += numberCost
+	}
+	return cost
+}
+
+func (r *Ring) variableCost(v *variable) int {
+	switch {
+	case v.stands != nil:
+		return r.writingOf(v.stands).cost + bracketCost
+	case v.node.Op().Arity() > 0:
+		return symbolCost * (1 + len(v.inner))
+	}
+	return symbolCost
+}
+
+func (r *Ring) nodeOf(v *variable) expr.Expr {
+	if v.stands != nil {
+		return r.sumNode(v.stands, 1)
+	}
+	return v.node
+}
+
+// orientation says whether a sum reads best as it is (1) or negated (-1), and how firmly.
+func (r *Ring) orientation(f *factor) (direction, firmness int) {
+	if f.variable != nil {
+		return 1, firmlyOriented
+	}
+	if direction = r.factorSign(f).Direction(); direction != 0 {
+		return direction, firmlyOriented
+	}
+	terms := r.writingOf(f).terms
+	balance := 0
+	for _, t := range terms {
+		balance += r.displaySign(t)
+	}
+	if f.typed {
+		firmness = 1
+	}
+	if balance == 0 {
+		return r.displaySign(terms[0]), firmness
+	}
+	if max(balance, -balance) == len(terms) {
+		firmness++
+	}
+	return cmp.Compare(balance, 0), firmness + 1
+}
+
+const firmlyOriented = 9
+
+// displaySign is the sign that stands before f when each factor has its own best orientation.
+func (r *Ring) displaySign(f Frac) int {
+	sign := f.coef.Sign()
+	for _, p := range f.powers {
+		if p.exponent%2 != 0 && p.variable == nil {
+			sign *= r.direction(p.factor)
+		}
+	}
+	return sign
+}
+
+func (r *Ring) direction(f *factor) int {
+	if f.direction == 0 {
+		f.direction = 1 // in case a writing refers to itself
+		f.direction, f.firmness = r.orientation(f)
+	}
+	return f.direction
+}
+
+// product writes f as a product. A leading minus goes into a difference, if there is one.
+func (r *Ring) product(f Frac) expr.Expr {
+	var flipped *factor
+	if r.displaySign(f) < 0 {
+		for _, p := range f.powers {
+			if p.exponent%2 != 0 && p.variable == nil && p.firmness < 2 && (flipped == nil || p.firmness <= flipped.firmness) {
+				flipped = p.factor
+			}
+		}
+	}
+	if len(f.powers) == 1 && f.powers[0].variable == nil && f.powers[0].exponent == 1 && f.powers[0].firmness < firmlyOriented && r.displaySign(f) < 0 {
+		flipped = f.powers[0].factor
+	}
+	return r.assemble(f, flipped, expr.One)
+}
+
+// productWith writes f times one more bracket.
+func (r *Ring) productWith(f Frac, bracket expr.Expr) expr.Expr { return r.assemble(f, nil, bracket) }
+
+func (r *Ring) assemble(f Frac, flipped *factor, bracket expr.Expr) expr.Expr {
+	r.Spend(10 + 10*len(f.powers))
+	above, below := numberNodes(new(big.Rat).Abs(f.coef))
+	sign := f.coef.Sign()
+	powers := slices.Clone(f.powers)
+	slices.SortStableFunc(powers, r.compareForDisplay)
+	for _, p := range powers {
+		var base expr.Expr
+		if p.variable != nil {
+			base = r.nodeOf(p.variable)
+		} else {
+			direction := r.direction(p.factor)
+			if p.factor == flipped {
+				direction = -direction
+			}
+			if base = r.sumNode(p.factor, direction); p.exponent%2 != 0 {
+				sign *= direction
+			}
+		}
+		if p.exponent > 0 {
+			above = expr.Mul(above, expr.Pow(base, expr.Int(p.exponent)))
+		} else {
+			below = expr.Mul(below, expr.Pow(base, expr.Int(-p.exponent)))
+		}
+	}
+	node := expr.Div(expr.Mul(above, bracket), below)
+	if sign < 0 {
+		return expr.Neg(node)
+	}
+	return node
+}
+
+// numberNodes writes 2/3 as a ratio, and 0.37 as the decimal that it was typed as.
+func numberNodes(x *big.Rat) (above, below expr.Expr) {
+	if _, decimal := x.FloatPrec(); decimal && x.Denom().Cmp(big.NewInt(4)) > 0 {
+		return expr.Rat(x), expr.One
+	}
+	return expr.Rat(new(big.Rat).SetInt(x.Num())), expr.Rat(new(big.Rat).SetInt(x.Denom()))
+}
+
+// compareForDisplay puts symbols before sums, sums before functions, and the unknowns last.
+func (r *Ring) compareForDisplay(a, b power) int {
+	rank := func(p power) int {
+		switch {
+		case p.variable == nil && r.factorHolds(p.factor, r.unknowns):
+			return 4
+		case p.variable == nil || p.variable.stands != nil:
+			return 1
+		case p.variable.node.Op().Arity() > 0 && p.variable.node.Op() != expr.OpPow:
+			return 5
+		case r.isUnknown(p.variable):
+			return 3
+		}
+		return 0
+	}
+	return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(len(a.poly)/8, len(b.poly)/8), cmp.Compare(b.degrees, a.degrees))
+}
+
+// sumNode writes a factor, or its negative, as a sum.
+func (r *Ring) sumNode(f *factor, direction int) expr.Expr {
+	w, slot := r.writingOf(f), (1-direction)/2
+	if !w.nodes[slot].Valid() {
+		nodes := make([]expr.Expr, len(w.terms))
+		for i, t := range w.terms {
+			if direction < 0 {
+				t = t.Neg()
+			}
+			nodes[i] = r.assemble(t, nil, expr.One)
+		}
+		w.nodes[slot] = positivesFirst(nodes)
+	}
+	return w.nodes[slot]
+}
+
+// positivesFirst adds the terms, with those that are subtracted at the end.
+func positivesFirst(terms []expr.Expr) expr.Expr {
+	var added, subtracted []expr.Expr
+	for len(terms) > 0 {
+		t := terms[0]
+		terms = terms[1:]
+		if _, negative := expr.Negated(t); negative {
+			subtracted = append(subtracted, t)
+		} else if t.Op() == expr.OpAdd || t.Op() == expr.OpSub {
+			second := t.Arg(1)
+			if t.Op() == expr.OpSub {
+				second = expr.Neg(second)
+			}
+			terms = append([]expr.Expr{t.Arg(0), second}, terms...)
+		} else {
+			added = append(added, t)
+		}
+	}
+	return expr.Sum(append(added, subtracted...)...)
+}
