@@ -47,6 +47,8 @@ type Equation struct {
 	Relation string // such as = < > ≤ ≥ ≈; empty where there is no Left
 	Right    []Text
 	Remark   Text
+
+	source string // the LaTeX of the whole equation, on the first of the rows it was broken into
 }
 
 // Matrix is a displayed matrix, with its name.

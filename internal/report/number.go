@@ -52,3 +52,26 @@ func round(v float64, digits int) string {
 	rounded, _ := strconv.ParseFloat(scientific, 64)
 	return strconv.FormatFloat(rounded, 'f', -1, 64)
 }
+
+// withPowers rewrites each exponent of a written number, which may be complex.
+func withPowers(written string, power func(exponent string) string) string {
+	parts := strings.Split(written, "e")
+	for i, part := range parts[1:] {
+		end := len(part) - len(strings.TrimLeft(part, "-0123456789"))
+		parts[i+1] = power(part[:end]) + part[end:]
+	}
+	return strings.Join(parts, "")
+}
+
+// typesetNumber turns a written number into 1.2×10⁻⁹.
+func typesetNumber(written string) string {
+	raised := []rune("⁰¹²³⁴⁵⁶⁷⁸⁹")
+	raise := func(r rune) rune {
+		if r == '-' {
+			return '⁻'
+		}
+		return raised[r-'0']
+	}
+	typeset := withPowers(written, func(exponent string) string { return "×10" + strings.Map(raise, exponent) })
+	return strings.ReplaceAll(typeset, "-", "−")
+}

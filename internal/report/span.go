@@ -13,7 +13,7 @@ type Text []Span
 type Span struct {
 	kind    spanKind
 	style   style
-	text    string    // words; a number as Number writes it; a notation's terminal form
+	text    string    // words, an operator, or a number as Number writes it
 	formula expr.Expr // of a formula, or the operand of a notation
 	index   expr.Expr // a notation's second operand
 }
@@ -24,6 +24,7 @@ const (
 	words spanKind = iota
 	number
 	formula
+	operator    // the + − or × that starts a continued line
 	rateOf      // dS/dt
 	subscripted // S with a subscript
 	starred     // S*
