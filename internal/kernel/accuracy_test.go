@@ -1,8 +1,12 @@
 package kernel
 
 import (
+	"flag"
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"strings"
 	"testing"
 
 	"github.com/epidyn/epidyn/internal/expr"
@@ -65,4 +69,57 @@ func TestEveryOperationMeansWhatExprSays(t *testing.T) {
 // referenceIsUnreliable marks where package expr overflows to NaN, or sums terms that cancel.
 func referenceIsUnreliable(e expr.Expr, x float64) bool {
 	return (e.Op() == expr.OpExprel && x > expLimit) || (e.Op() == expr.OpPolygamma && x == -40.5)
+}
+
+var referenceFile = flag.String("reference", "testdata/reference.txt", "values printed by testdata/reference.py")
+
+// statedBounds are the errors, in units of the last place, that the package comment promises.
+var statedBounds = map[string]struct {
+	op   expr.Op
+	ulps float64
+}{
+	"exp": {expr.OpExp, 2}, "log": {expr.OpLog, 2}, "log10": {expr.OpLog10, 2}, "pow": {expr.OpPow, 2},
+	"sin": {expr.OpSin, 2}, "cos": {expr.OpCos, 2}, "atan": {expr.OpAtan, 2}, "cosh": {expr.OpCosh, 2},
+	"tan": {expr.OpTan, 4}, "sinh": {expr.OpSinh, 4}, "tanh": {expr.OpTanh, 4}, "exprel": {expr.OpExprel, 4},
+	"gammafn": {expr.OpGamma, 16}, "polygamma": {expr.OpPolygamma, 32},
+}
+
+func TestFunctionsKeepTheirStatedBounds(t *testing.T) {
+	text, err := os.ReadFile(*referenceFile)
+	if err != nil {
+		t.Fatal(err)
+	}
+	type function struct {
+		name  string
+		order int
+	}
+	type samples struct{ x, y, hi, lo []float64 }
+	groups := map[function]samples{}
+	for row := range strings.Lines(string(text)) {
+		var f function
+		var x, y, hi, lo float64
+		if _, err := fmt.Sscan(row, &f.name, &f.order, &x, &y, &hi, &lo); err != nil {
+			t.Fatal(err)
+		}
+		s := groups[f]
+		groups[f] = samples{append(s.x, x), append(s.y, y), append(s.hi, hi), append(s.lo, lo)}
+	}
+	for f, s := range groups {
+		op, bound := statedBounds[f.name].op, statedBounds[f.name].ulps
+		e := expr.Apply(op, list(symX, symY)[:op.Arity()]...)
+		switch {
+		case op == expr.OpPolygamma:
+			e = expr.Polygamma(f.order, symX)
+		case op == expr.OpExprel && f.order > 0:
+			e, bound = expr.Exprel(f.order, symX), 16
+		}
+		worst := 0.0
+		for i, got := range evaluate(e, Auto, s.x, s.y) {
+			size := math.Abs(s.hi[i])
+			worst = max(worst, math.Abs(got-s.hi[i]-s.lo[i])/(math.Nextafter(size, math.Inf(1))-size))
+		}
+		if t.Logf("%v: %.2f ulp", f, worst); !(worst <= bound) {
+			t.Errorf("%v errs by %.2f ulp, above %v", f, worst, bound)
+		}
+	}
 }

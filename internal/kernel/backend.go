@@ -51,10 +51,38 @@ func (b Backend) resolve() Backend {
 	return Portable
 }
 
-func (b Backend) usable() error { return fault.Input("no code is emitted for this processor") }
+func (b Backend) usable() error { return verdicts[b]() }
 
-func (b Backend) width(lanes int) int {
-	return min((lanes+quadLanes-1)/quadLanes*quadLanes, interpreterWidth)
+var forceVectors int
+
+// width is the number of lanes that run together in a batch of that many.
+func (p *Program) width(lanes int) int {
+	set, emits := vectorSets[p.backend]
+	if !emits {
+		return min(roundUp(lanes, quadLanes), interpreterWidth)
+	}
+	// Short routines need many vectors in flight to hide latency; long ones must fit the instruction cache.
+	vectors := 2
+	switch length := max(p.Cost(), len(p.routines[outputRoutine].code)); {
+	case length <= 48:
+		vectors = 8
+	case length <= 400:
+		vectors = 4
+	}
+	if forceVectors > 0 {
+		vectors = forceVectors
+	}
+	return min(roundUp(lanes, set.lanes), vectors*set.lanes)
 }
 
-func (p *Program) newEngine(width int) *engine { return p.interpreted(width) }
+func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
+
+// newEngine falls back on the interpreter if the system refuses executable memory.
+func (p *Program) newEngine(width int) *engine {
+	if set, emits := vectorSets[p.backend]; emits {
+		if e, err := p.emitted(set, width); err == nil {
+			return e
+		}
+	}
+	return p.interpreted(width)
+}

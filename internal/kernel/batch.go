@@ -27,8 +27,9 @@ type block struct {
 }
 
 // NewBatch returns a batch of that many lanes, at least 1.
-func (p *Program) NewBatch(lanes int) *Batch {
-	e := p.engineFor(lanes)
+func (p *Program) NewBatch(lanes int) *Batch { return p.newBatch(p.engineFor(lanes), lanes) }
+
+func (p *Program) newBatch(e *engine, lanes int) *Batch {
 	b := &Batch{
 		program: p, engine: e, lanes: lanes, capacity: lanes,
 		columns: make([]float64, p.doneSlot()*lanes), blocks: make([]block, (lanes+e.width-1)/e.width),

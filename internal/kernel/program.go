@@ -126,7 +126,7 @@ type engine struct {
 }
 
 func (p *Program) engineFor(lanes int) *engine {
-	width := p.backend.width(lanes)
+	width := p.width(lanes)
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if p.engines[width] == nil {

@@ -24,9 +24,11 @@ func (t *tape) sinCos(x value) (sin, cos value) {
 	turns := t.mulAdd(x, t.num(2/math.Pi), t.num(rounder))
 	k := t.sub(turns, t.num(rounder))
 	head := t.negMulAdd(k, t.num(halfPiHi), x)
-	r := t.negMulAdd(k, t.num(halfPiMid), head)
-	low := t.negMulAdd(k, t.num(halfPiLo), t.negMulAdd(k, t.num(halfPiMid), t.sub(head, r)))
-	return t.rotate(pair{t.nanWhere(t.less(t.num(maxAngle), t.abs(x)), r), low}, turns)
+	middle := t.exactProduct(k, t.num(-halfPiMid))
+	r := t.exactSum(head, middle.hi) // exact even for a small head, which has few digits
+	r.lo = t.add(r.lo, t.negMulAdd(k, t.num(halfPiLo), middle.lo))
+	r.hi = t.nanWhere(t.less(t.num(maxAngle), t.abs(x)), r.hi)
+	return t.rotate(r, turns)
 }
 
 // sinCosPi returns the sine and cosine of π x, with exact zeros.
