@@ -103,7 +103,7 @@ func TestFieldLaws(t *testing.T) {
 		if !a.Add(b).Mul(c).Equal(a.Mul(c).Add(c.Mul(b))) || !a.Add(b).Add(c).Equal(c.Add(b).Add(a)) {
 			t.Error("sums do not distribute or associate")
 		}
-		if back := a.Add(b).Sub(b); !back.same(a) {
+		if back := a.Add(b).Sub(b); !back.Same(a) {
 			t.Errorf("a + b - b = %v is not in the form of a = %v", back.Expr(), a.Expr())
 		}
 		if a.Equal(a.Add(b)) {
@@ -145,7 +145,7 @@ func TestFactoringRecoversProducts(t *testing.T) {
 		if want := r.fromPoly(a).Mul(r.fromPoly(b)).Mul(r.fromPoly(c).Pow(2)); !got.Equal(want) {
 			t.Errorf("factored as %v, want %v", got.Expr(), want.Expr())
 		}
-		if got, want := r.fromPoly(r.mul(a, b)), r.fromPoly(a).Mul(r.fromPoly(b)); !got.same(want) {
+		if got, want := r.fromPoly(r.mul(a, b)), r.fromPoly(a).Mul(r.fromPoly(b)); !got.Same(want) {
 			t.Errorf("factored as %v, want %v", got.Expr(), want.Expr())
 		}
 	})

@@ -134,7 +134,7 @@ func (r *Ring) simplifyCall(e expr.Expr, args []Frac) (Frac, bool) {
 
 // inverseOf returns x where f is op(x).
 func (r *Ring) inverseOf(f Frac, op expr.Op) (Frac, bool) {
-	if len(f.powers) == 1 && f.same(r.ofFactor(f.powers[0].factor)) {
+	if len(f.powers) == 1 && f.Same(r.ofFactor(f.powers[0].factor)) {
 		if v := f.powers[0].variable; v != nil && v.stands == nil && v.node.Op() == op {
 			return r.From(v.node.Arg(0)), true
 		}

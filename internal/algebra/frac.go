@@ -45,10 +45,10 @@ func (f Frac) Valid() bool { return f.ring != nil }
 func (f Frac) IsZero() bool { return f.coef.Sign() == 0 }
 
 // Equal reports whether f - g is identically 0.
-func (f Frac) Equal(g Frac) bool { return f.same(g) || f.Sub(g).IsZero() }
+func (f Frac) Equal(g Frac) bool { return f.Same(g) || f.Sub(g).IsZero() }
 
-// same reports whether f and g have the same factors.
-func (f Frac) same(g Frac) bool { return slices.Equal(f.powers, g.powers) && f.coef.Cmp(g.coef) == 0 }
+// Same reports whether f and g have the same factors. It is quicker than Equal, and implies it.
+func (f Frac) Same(g Frac) bool { return slices.Equal(f.powers, g.powers) && f.coef.Cmp(g.coef) == 0 }
 
 // Key identifies the factored form of f within its Ring, for use in maps.
 func (f Frac) Key() string {
@@ -215,7 +215,7 @@ func (f Frac) Sqrt() Frac {
 		}
 	}
 	inside := f.Div(outside.Pow(2))
-	if inside.same(r.Int(1)) {
+	if inside.Same(r.Int(1)) {
 		return outside
 	}
 	return outside.Mul(r.radical(inside))

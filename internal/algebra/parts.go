@@ -111,14 +111,24 @@ func (f Frac) Degree(x expr.Expr) int {
 // Coefficients writes f as a polynomial in x, from the constant coefficient up. Denominators and opaque
 // terms count as coefficients, whatever they hold.
 func (f Frac) Coefficients(x expr.Expr) []Frac {
-	r, v := f.ring, f.ring.symbol(x).index
-	holding := f.keep(func(p power) bool { return p.exponent > 0 && p.degrees.degree(v) > 0 })
-	rest := Frac{r, f.coef, combine(f.powers, holding, -1)}
-	var coefs []Frac
-	for _, coef := range r.coefficients(r.expand(holding), v) {
-		coefs = append(coefs, r.fromPoly(coef).Mul(rest))
+	polys, rest := f.coefficientPolys(x)
+	coefs := make([]Frac, len(polys))
+	for k, p := range polys {
+		coefs[k] = f.ring.fromPoly(p).Mul(rest)
 	}
 	return coefs
+}
+
+// Coefficient is the k-th of the Coefficients, which must exist.
+func (f Frac) Coefficient(x expr.Expr, k int) Frac {
+	polys, rest := f.coefficientPolys(x)
+	return f.ring.fromPoly(polys[k]).Mul(rest)
+}
+
+func (f Frac) coefficientPolys(x expr.Expr) (polys []poly, rest Frac) {
+	r, v := f.ring, f.ring.symbol(x).index
+	holding := f.keep(func(p power) bool { return p.exponent > 0 && p.degrees.degree(v) > 0 })
+	return r.coefficients(r.expand(holding), v), Frac{r, f.coef, combine(f.powers, holding, -1)}
 }
 
 // Collect writes f as a sum with one term for each monomial of its numerator in the symbols and in

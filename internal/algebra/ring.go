@@ -160,3 +160,6 @@ func (v *variable) holdsAny(symbols []expr.Expr) bool {
 	}
 	return false
 }
+
+// Fail ends the task, or the part of it that Try runs, with an error.
+func (r *Ring) Fail(err error) { panic(abort{err}) }

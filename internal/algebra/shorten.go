@@ -152,7 +152,7 @@ func (r *Ring) promisingSplits(f *factor) [][]Frac {
 			return slices.ContainsFunc(t.powers, func(p power) bool { return len(p.poly) >= len(f.poly) })
 		})
 		repeated := slices.ContainsFunc(all, func(other scored) bool {
-			return other.cost == s.cost && slices.ContainsFunc(other.terms, s.terms[0].same)
+			return other.cost == s.cost && slices.ContainsFunc(other.terms, s.terms[0].Same)
 		})
 		if shrinks && !repeated {
 			all = append(all, s)

@@ -120,7 +120,7 @@ func (r *Ring) sharedOut(f Frac, sum *factor) (node expr.Expr, cost int, ok bool
 	if r.displaySign(outside) < 0 {
 		inside, outside = inside.Neg(), outside.Neg()
 	}
-	if cost = r.cost(outside) + 2*bracketCost; outside.same(r.Int(1)) {
+	if cost = r.cost(outside) + 2*bracketCost; outside.Same(r.Int(1)) {
 		cost = 0
 	}
 	nodes := make([]expr.Expr, len(terms))
