@@ -7,12 +7,11 @@ import (
 )
 
 const (
-	nodeHeight   = 26
-	rowPitch     = 84
-	stubLength   = 24  // of a birth or a death
-	longestRate  = 105 // a longer one is named, and written out beneath
-	arrowLength  = 5.5
-	curveSamples = 48
+	nodeHeight  = 26
+	rowPitch    = 84
+	stubLength  = 24  // of a birth or a death
+	longestRate = 105 // a longer one is named, and written out beneath
+	arrowLength = 5.5
 )
 
 // chart is a diagram, laid out.
@@ -20,6 +19,7 @@ type chart struct {
 	nodes  []Node
 	boxes  []rect
 	arrows [][]point
+	arcs   []arc // of the flows between nodes
 	labels []placedLabel
 	bounds rect
 }
@@ -39,15 +39,9 @@ func layOutDiagram(d *Diagram) *chart {
 	}
 	// Births and deaths go last, into the room that the other flows leave.
 	stubs := slices.DeleteFunc(slices.Clone(edges), func(e Edge) bool { return !e.isStub() })
-	for _, e := range edges {
-		if !e.isStub() {
-			twoWay := slices.ContainsFunc(edges, func(back Edge) bool { return back.From == e.To && back.To == e.From })
-			c.addFlow(e, twoWay, labels)
-		}
-	}
+	c.addFlows(slices.DeleteFunc(edges, Edge.isStub), labels)
 	for _, label := range labels.pending {
-		box, _ := labels.choose(label.boxes)
-		c.labels = append(c.labels, placedLabel{label.text, box})
+		c.labels = append(c.labels, placedLabel{label.text, labels.choose(label.boxes)})
 	}
 	for _, e := range stubs {
 		c.addStub(e, labels)
@@ -109,78 +103,6 @@ func (c *chart) placeNodes(edges []Edge) {
 	}
 }
 
-// addFlow takes the least bent arc that passes clear of other nodes.
-func (c *chart) addFlow(e Edge, twoWay bool, labels *labeller) {
-	from, to := c.boxes[e.From], c.boxes[e.To]
-	along := to.centre().minus(from.centre())
-	side := along.unit().turned()
-	upward := math.Copysign(1, -side.y)
-	var best []point
-	var bestBend float64
-	least := math.Inf(1)
-	for _, bend := range []float64{0, 34, -34, 60, -60, 90, -90, 125, -125, 165, -165} {
-		shift := point{}
-		if twoWay { // the two arrows run side by side
-			bend, shift = math.Abs(bend), side.times(4)
-		} else {
-			bend *= upward
-		}
-		arc := arcBetween(from, to, side.times(bend), shift)
-		if cost := c.obstruction(arc, e) + math.Abs(bend)/100; len(arc) > 1 && cost < least {
-			best, bestBend, least = arc, bend, cost
-		}
-	}
-	if best == nil {
-		return
-	}
-	c.arrows = append(c.arrows, best)
-	labels.avoidLines([][]point{best})
-	if bestBend < 0 || bestBend == 0 && !twoWay && upward < 0 {
-		side = side.times(-1)
-	}
-	var boxes []rect
-	for _, fraction := range []float64{0.5, 0.4, 0.6, 0.3, 0.7} {
-		spot := pointAlong(best, fraction)
-		boxes = append(boxes, boxToward(e.Label, spot, side, 3), boxToward(e.Label, spot, side.times(-1), 3))
-	}
-	labels.pending = append(labels.pending, pendingLabel{e.Label, boxes})
-}
-
-// arcBetween samples a parabola between two boxes, whose control point lies off their midpoint by bend.
-func arcBetween(from, to rect, bend, shift point) []point {
-	a, b := from.centre().plus(shift), to.centre().plus(shift)
-	control := between(a, b, 0.5).plus(bend)
-	samples := curveSamples * max(4, int(b.minus(a).length()/40))
-	var arc []point
-	for i := range samples + 1 {
-		t := float64(i) / float64(samples)
-		if at := between(between(a, control, t), between(control, b, t), t); !from.contains(at) && !to.grown(1).contains(at) {
-			arc = append(arc, at)
-		}
-	}
-	return arc
-}
-
-// obstruction counts the other nodes that an arc passes through, and how far it runs along other arrows.
-func (c *chart) obstruction(arc []point, e Edge) float64 {
-	if len(arc) == 0 {
-		return 0
-	}
-	cost := 0.0
-	for node, box := range c.boxes {
-		if node != e.From && node != e.To && slices.ContainsFunc(arc, box.grown(9).contains) {
-			cost += 10
-		}
-	}
-	middle := arc[len(arc)/2]
-	for _, other := range c.arrows {
-		if distance := other[len(other)/2].minus(middle).length(); distance < 14 && lengthOf(other) > 2*longestRate {
-			cost++
-		}
-	}
-	return cost
-}
-
 // addStub points a birth or a death in the direction with most room.
 func (c *chart) addStub(e Edge, labels *labeller) {
 	const d = math.Sqrt2 / 2
@@ -199,8 +121,7 @@ func (c *chart) addStub(e Edge, labels *labeller) {
 		arrows, boxes = append(arrows, []point{inner, outer}), append(boxes, box)
 		rooms = append(rooms, box.union(boxAround(inner.plus(direction.times(9)), 2, 2)))
 	}
-	room, _ := labels.choose(rooms)
-	chosen := slices.Index(rooms, room)
+	chosen := slices.Index(rooms, labels.choose(rooms))
 	if e.From == Outside {
 		slices.Reverse(arrows[chosen])
 	}

@@ -79,9 +79,11 @@ func (r Run) width(size float64) float64 {
 	return ems * scaled
 }
 
-func textWidth(label string, size float64) float64 {
+func textWidth(label string, size float64) float64 { return runsWidth(Runs(label), size) }
+
+func runsWidth(runs []Run, size float64) float64 {
 	width := 0.0
-	for _, run := range Runs(label) {
+	for _, run := range runs {
 		width += run.width(size)
 	}
 	return width

@@ -168,3 +168,7 @@ func squaredDistance(p, a, b point) float64 {
 	}
 	return offset.x*offset.x + offset.y*offset.y
 }
+
+func (r rect) overlaps(s rect) bool {
+	return r.left <= s.right && s.left <= r.right && r.top <= s.bottom && s.top <= r.bottom
+}

@@ -99,8 +99,8 @@ func (l *labeller) among(text string, boxes []rect) {
 }
 
 // choose takes the box that covers least, and keeps later labels off it.
-func (l *labeller) choose(boxes []rect) (best rect, cost float32) {
-	cost = math.MaxFloat32
+func (l *labeller) choose(boxes []rect) (best rect) {
+	cost := float32(math.MaxFloat32)
 	for rank, box := range boxes {
 		total := 0.1 * float32(rank)
 		l.eachCell(box, func(c *float32) { total += *c })
@@ -112,12 +112,11 @@ func (l *labeller) choose(boxes []rect) (best rect, cost float32) {
 		}
 	}
 	l.avoidBox(best, labelCost)
-	return best, cost
+	return best
 }
 
 func (l *labeller) draw(p pen) {
 	for _, label := range l.pending {
-		box, _ := l.choose(label.boxes)
-		p.tag(label.text, box)
+		p.tag(label.text, l.choose(label.boxes))
 	}
 }

@@ -86,6 +86,8 @@ func (c *svgCanvas) circle(centre point, radius float64, p paint) {
 func (c *svgCanvas) text(runs []Run, start point, size float64, vertical bool, ink color.NRGBA) {
 	x, y := coordinate(start.x), coordinate(start.y)
 	fmt.Fprintf(c, `<text x="%s" y="%s" font-size="%s" xml:space="preserve"`, x, y, coordinate(size))
+	// With its length given, a label keeps its place in whatever font the viewer has.
+	fmt.Fprintf(c, ` textLength="%s" lengthAdjust="spacingAndGlyphs"`, coordinate(runsWidth(runs, size)))
 	if vertical {
 		fmt.Fprintf(c, ` transform="rotate(-90 %s %s)"`, x, y)
 	}

@@ -62,10 +62,14 @@ func (f *fitter) equation(e Equation, room float64) []Equation {
 			last.Right, used = append(last.Right, line), used+f.text(line)+3
 		}
 	}
-	if len(e.Remark) > 0 && used+f.text(e.Remark) > room {
-		rows = append(rows, Equation{})
+	const indent = 10
+	if len(e.Remark) == 0 || used+f.text(e.Remark) <= room {
+		rows[len(rows)-1].Remark = e.Remark
+		return rows
 	}
-	rows[len(rows)-1].Remark = f.inline(e.Remark, room-4)
+	for _, line := range f.wrap(f.inline(e.Remark, room-indent), room-indent) {
+		rows = append(rows, Equation{Remark: line})
+	}
 	return rows
 }
 

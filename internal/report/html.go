@@ -95,7 +95,7 @@ func (w *htmlWriter) block(block Block) {
 	case Matrix:
 		w.matrix(b)
 	case Table:
-		for _, part := range b.split(ruler{}.text, 2, 1.1*pageWidth) {
+		for _, part := range b.split(ruler{}.text, tableGap, pageWidth) {
 			w.table(part)
 		}
 	case Figure:

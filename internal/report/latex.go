@@ -20,7 +20,9 @@ const latexPreamble = `\documentclass[10pt,a4paper]{article}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
 \setlength{\emergencystretch}{4em}
-\setlength{\LTcapwidth}{\textwidth}
+\setcounter{LTchunksize}{1000}
+\setlength{\LTpre}{0.4em}
+\setlength{\LTpost}{0.4em}
 \renewcommand{\arraystretch}{1.25}
 \raggedbottom
 % A figure stays where it is discussed, and shrinks if it exceeds the page.
@@ -31,6 +33,11 @@ const latexPreamble = `\documentclass[10pt,a4paper]{article}
   \ifdim\ht0>0.85\textheight\sbox0{\resizebox{!}{0.85\textheight}{\usebox0}}\fi
   \usebox0\caption{#2}\end{minipage}\par\medskip}
 \makeatother
+% A table's caption starts a new page unless a few rows fit beneath it.
+\newcounter{reporttable}
+\newcommand{\tablecaption}[1]{\par\vskip 0pt plus 8\baselineskip\penalty-100\vskip 0pt plus -8\baselineskip
+  \vskip 8\baselineskip\penalty9999\vskip -8\baselineskip
+  \stepcounter{reporttable}{\centering Table~\thereporttable: #1\par}}
 `
 
 type latexWriter struct {
@@ -114,22 +121,18 @@ func (w *latexWriter) table(t Table) {
 			columns.WriteString("l")
 		}
 	}
-	fmt.Fprintf(w, "\n\\begin{longtable}{@{}%s@{}}\n", columns.String())
-	head := "\\toprule\n"
-	if t.Header != nil {
-		head += latexRow(t.Header) + "\\midrule\n"
-	}
 	if len(t.Caption) > 0 {
-		fmt.Fprintf(w, "\\caption{%s}\\\\\n%s\\endfirsthead\n", latexText(t.Caption), head)
+		fmt.Fprintf(w, "\n\\tablecaption{%s}", latexText(t.Caption))
 	}
-	w.WriteString(head + "\\endhead\n\\bottomrule\n\\endfoot\n")
+	// A header that repeats on each page would need a second run to line up.
+	fmt.Fprintf(w, "\n\\begin{longtable}{@{}%s@{}}\n\\toprule\n", columns.String())
+	if t.Header != nil {
+		w.WriteString(latexRow(t.Header) + "*\n\\midrule\n")
+	}
 	for _, row := range t.Rows {
-		w.WriteString(latexRow(row))
+		w.WriteString(latexRow(row) + "\n")
 	}
-	w.WriteString("\\end{longtable}\n")
-	if len(t.Caption) == 0 {
-		w.WriteString("\\addtocounter{table}{-1}\n") // longtable counts tables without captions too
-	}
+	w.WriteString("\\bottomrule\n\\end{longtable}\n")
 }
 
 func latexRow(row []Text) string {
@@ -140,7 +143,7 @@ func latexRow(row []Text) string {
 	if strings.HasPrefix(cells[0], "*") || strings.HasPrefix(cells[0], "(") { // not an argument of the line above
 		cells[0] = "{}" + cells[0]
 	}
-	return strings.Join(cells, " & ") + " \\\\\n"
+	return strings.Join(cells, " & ") + ` \\`
 }
 
 // code escapes each line, since a verbatim environment would end at a user's \end{verbatim}.
