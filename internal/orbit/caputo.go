@@ -1,0 +1,266 @@
+package orbit
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/epidyn/epidyn/internal/fault"
+	"github.com/epidyn/epidyn/internal/numeric/linalg"
+)
+
+// An orbit with a Caputo derivative is computed on finer and finer meshes, until two agree within
+// caputoSlack times the relative tolerance. Richardson's extrapolation gains most of the rest.
+const (
+	caputoSlack   = 100
+	coarsestMesh  = 256
+	roughError    = 1e-3    // a larger error earns 16 times the usual work
+	uselessError  = 0.05    // a larger one fails the run
+	largestMemory = 1 << 22 // steps times states
+)
+
+// survey is what the query records of a mesh.
+type survey struct {
+	*mesh
+	// Each row holds the outputs of the record law, and each peak its value with the derivatives,
+	// then its time with the derivatives.
+	rows, peaks [][]float64
+}
+
+func (w *worker) followCaputo(ctx context.Context, r *track) error {
+	if r.done {
+		return nil
+	}
+	if r.Settle && r.end == r.begin {
+		return fault.Input("an orbit with a Caputo derivative fades too slowly to settle: give its end with --to")
+	}
+	order := w.eval(w.laws.alpha, nil, r, r.t, r.x)
+	if !(order[0] > 0 && order[0] <= 1) {
+		w.fail(r, Undefined, -1)
+		return nil
+	}
+	fine, coarse, err := w.refineMesh(ctx, r, order[0])
+	if err != nil {
+		return err
+	}
+	if fine.beyond == nil && coarse.beyond == nil {
+		weight := 1 / (math.Exp2(1+order[0]) - 1)
+		for k, row := range fine.rows {
+			for i, v := range row {
+				if gap := v - coarse.rows[k][i]; gap-gap == 0 {
+					row[i] += weight * gap
+				}
+			}
+		}
+		if err := w.deriveByOrder(ctx, r, fine, order); err != nil {
+			return err
+		}
+	}
+	w.report(r, fine)
+	return nil
+}
+
+// refineMesh returns the last two of the meshes that it tried.
+func (w *worker) refineMesh(ctx context.Context, r *track, alpha float64) (fine, coarse *survey, err error) {
+	usual := max(r.maxWork/laneStepsPerStep/64/max(w.size, 1), 4096)
+	for steps := coarsestMesh; ; steps *= 2 {
+		coarse = fine
+		if fine, err = w.surveyMesh(ctx, r, alpha, steps); err != nil {
+			return nil, nil, err
+		}
+		if coarse == nil {
+			continue
+		}
+		r.orbit.Steps, r.orbit.Error = steps, w.disagreement(fine, coarse)
+		switch {
+		case fine.beyond != nil && coarse.beyond != nil && math.Abs(float64(len(fine.x))/float64(len(coarse.x))-2) < 0.02:
+			// A fault of the orbit itself stays at its time, while one of the mesh moves.
+		case r.orbit.Error <= caputoSlack*w.rtol:
+		case steps >= usual && r.orbit.Error <= roughError:
+		case steps >= 16*usual || steps*max(w.size, 4) >= largestMemory:
+		default:
+			continue
+		}
+		return fine, coarse, nil
+	}
+}
+
+// disagreement is the greatest difference in a recorded value, relative to its greatest size, and
+// likewise in the states at the end.
+func (w *worker) disagreement(fine, coarse *survey) float64 {
+	if fine.beyond != nil || coarse.beyond != nil {
+		return math.Inf(1)
+	}
+	worst := 0.0
+	compare := func(a, b [][]float64, column int, scale float64) {
+		gap := 0.0
+		for k := range a {
+			if d := math.Abs(a[k][column] - b[k][column]); d-d == 0 {
+				gap, scale = max(gap, d), max(scale, math.Abs(a[k][column]))
+			}
+		}
+		if gap > 0 {
+			worst = max(worst, gap/scale)
+		}
+	}
+	for i := range w.laws.values {
+		compare(fine.rows, coarse.rows, i, 0)
+	}
+	for i := range fine.peaks {
+		compare(fine.peaks[i:i+1], coarse.peaks[i:i+1], 0, 0)
+	}
+	for i := range w.laws.own {
+		scale := 0.0
+		for _, x := range fine.x {
+			scale = max(scale, math.Abs(x[i]))
+		}
+		compare(fine.x[len(fine.x)-1:], coarse.x[len(coarse.x)-1:], i, scale)
+	}
+	return worst
+}
+
+func (w *worker) surveyMesh(ctx context.Context, r *track, alpha float64, steps int) (*survey, error) {
+	m, err := w.adams(ctx, r, r.x, alpha, steps)
+	if err != nil {
+		return nil, err
+	}
+	s := &survey{mesh: m}
+	counted := make([]float64, w.size)
+	for _, t := range r.times {
+		if m.beyond != nil && t > m.time(len(m.x)-1) {
+			break
+		}
+		x := m.at(w.x, t)
+		for _, total := range w.laws.totals {
+			for i := total; i < w.size; i += len(w.laws.states) {
+				x[i], counted[i] = x[i]-counted[i], x[i]
+			}
+		}
+		s.rows = append(s.rows, w.eval(w.laws.record, nil, r, t, x))
+	}
+	for _, gauge := range w.laws.peakGauges {
+		s.peaks = append(s.peaks, w.meshPeak(r, m, gauge))
+	}
+	return s, nil
+}
+
+// firstCounted is the first point of the mesh at which peaks and extrema count.
+func (m *mesh) firstCounted(r *track) int {
+	if m.h == 0 {
+		return 0
+	}
+	return min(int(math.Ceil((r.from-r.begin)/m.h)), len(m.x)-1)
+}
+
+// meshPeak refines the highest point of the mesh by the parabola through it and its neighbours.
+func (w *worker) meshPeak(r *track, m *mesh, gauge law) []float64 {
+	first := m.firstCounted(r)
+	best, highest := first, math.Inf(-1)
+	for n := first; n < len(m.x); n++ {
+		if value := w.eval(gauge, w.gauge, r, m.time(n), m.x[n])[0]; value > highest {
+			best, highest = n, value
+		}
+	}
+	width := 1 + len(w.laws.by)
+	read := func(n int) []float64 { return w.eval(gauge, nil, r, m.time(n), m.x[n])[:width] }
+	value, time := read(best), make([]float64, width)
+	time[0] = m.time(best)
+	if best > first && best < len(m.x)-1 {
+		before, after := read(best-1), read(best+1)
+		shift, bend := vertex(before[0], value[0], after[0])
+		for j := range value {
+			slope, curve := (after[j]-before[j])/2, before[j]-2*value[j]+after[j]
+			value[j] += shift * (slope + shift*curve/2)
+			time[j] = -m.h * (slope + shift*curve) / bend
+		}
+		time[0] = m.time(best) + shift*m.h
+	}
+	return slices.Concat(value, time)
+}
+
+// vertex locates the turning point of the parabola through three values, in steps from the middle
+// one, and gives its second difference.
+func vertex(before, middle, after float64) (shift, bend float64) {
+	bend = before - 2*middle + after
+	return (before - after) / (2 * bend), bend
+}
+
+// deriveByOrder adds what the order itself contributes to the derivatives. It is in the method's
+// weights and not in the graph, so this part is a central difference on the same mesh.
+func (w *worker) deriveByOrder(ctx context.Context, r *track, s *survey, order []float64) error {
+	if linalg.MaxAbs(order[1:]) == 0 {
+		return nil
+	}
+	step := 1e-5 * order[0]
+	for _, sign := range []float64{-1, 1} {
+		side, err := w.surveyMesh(ctx, r, order[0]+sign*step, len(s.x)-1)
+		if err != nil {
+			return err
+		}
+		values := len(w.laws.values)
+		for j, dOrder := range order[1:] {
+			weight := sign * dOrder / (2 * step)
+			for k, row := range side.rows {
+				for i, v := range row[:values] {
+					s.rows[k][(j+1)*values+i] += weight * (v - s.rows[k][i])
+				}
+			}
+			for k, peak := range side.peaks {
+				for _, at := range []int{0, len(order)} {
+					s.peaks[k][at+1+j] += weight * (peak[at] - s.peaks[k][at])
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// report makes the survey the track's orbit.
+func (w *worker) report(r *track, s *survey) {
+	o := &r.orbit
+	if s.beyond == nil && o.Error > uselessError {
+		w.fail(r, Exhausted, -1)
+		return
+	}
+	for _, row := range s.rows {
+		w.storeRow(r, row)
+	}
+	for i, found := range s.peaks {
+		peak, half := &o.Peaks[i], len(found)/2
+		peak.Value, peak.Time, peak.AtEnd = found[0], found[half], found[half] == s.time(len(s.x)-1)
+		copy(peak.DValue, found[1:])
+		copy(peak.DTime, found[half+1:])
+	}
+	w.meshExtrema(r, s.mesh)
+	for i := range r.floor {
+		r.floor[i] = min(o.Error, uselessError) * r.high[i]
+	}
+	for n, x := range s.x {
+		r.t = s.time(n)
+		copy(r.x, x)
+		w.inspect(r)
+	}
+	if s.beyond != nil {
+		copy(r.x, s.beyond)
+		w.inspect(r)
+		return
+	}
+	if r.t = r.end; r.Settle {
+		o.Status = Unsettled
+	}
+	w.finish(r)
+}
+
+func (w *worker) meshExtrema(r *track, m *mesh) {
+	for i := range r.orbit.Extrema {
+		before, middle := math.NaN(), math.NaN()
+		for n := m.firstCounted(r); n < len(m.x); n++ {
+			after := readingAt(w.eval(w.laws.watch, w.readings, r, m.time(n), m.x[n]), len(r.orbit.Peaks)+i).value
+			if opposite(middle-before, after-middle) && math.Abs(after-middle)+math.Abs(middle-before) > 1e-12*math.Abs(middle) {
+				shift, bend := vertex(before, middle, after)
+				r.addExtremum(i, m.time(n-1)+shift*m.h, middle-bend*shift*shift/2, bend < 0)
+			}
+			before, middle = middle, after
+		}
+	}
+}
