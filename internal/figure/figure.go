@@ -25,7 +25,7 @@ type Panel struct {
 	Layers []Layer `json:"layers"`
 	// Weight is the relative height of a stacked panel; 0 means 1.
 	Weight float64 `json:"weight,omitempty"`
-	// Equal gives both axes one scale, so that a circle is round.
+	// Equal gives two linear axes one scale, so that a circle is round.
 	Equal bool `json:"equal,omitempty"`
 }
 

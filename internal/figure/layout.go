@@ -56,7 +56,7 @@ func layOut(f *Figure, width, height float64) *sheet {
 	s.placeColumns(left, right)
 	s.placeRows(rows, height)
 	for _, f := range s.frames {
-		if f.Equal {
+		if f.Equal && !f.X.Log && !f.Y.Log {
 			f.equalize()
 		}
 		f.xTicks = f.x.fittingTicks()
