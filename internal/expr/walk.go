@@ -113,14 +113,21 @@ func rebuild(roots []Expr, done map[Expr]Expr, rule func(Expr) Expr) []Expr {
 
 // TreeSize counts the nodes of e written out without sharing, and stops counting at limit.
 // Check it before printing a derived expression, whose text can be exponential in its graph.
-func (e Expr) TreeSize(limit int) int {
+func (e Expr) TreeSize(limit int) int { return TreeSizes([]Expr{e}, limit)[0] }
+
+// TreeSizes is TreeSize for several roots at once.
+func TreeSizes(roots []Expr, limit int) []int {
 	sizes := map[Expr]int{}
-	for _, n := range Nodes(e) {
+	for _, n := range Nodes(roots...) {
 		size := 1
 		for _, arg := range n.Args() {
 			size += sizes[arg]
 		}
 		sizes[n] = min(size, limit)
 	}
-	return sizes[e]
+	out := make([]int, len(roots))
+	for i, root := range roots {
+		out[i] = sizes[root]
+	}
+	return out
 }
