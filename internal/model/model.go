@@ -10,6 +10,14 @@ import (
 	"slices"
 
 	"github.com/epidyn/epidyn/internal/expr"
+	"github.com/epidyn/epidyn/internal/syntax"
+)
+
+// The limits on a model. Those on its text are in package syntax.
+const (
+	MaxStates = 1000
+	// MaxOperations bounds an equation with its lets written out.
+	MaxOperations = 2_000_000
 )
 
 // Model is a system of differential equations or a map. It may have no states.
@@ -43,6 +51,12 @@ type Model struct {
 	Infections map[int]expr.Expr
 
 	Scans []Scan
+	// Horizon and Every are the defaults of a simulation, or 0.
+	Horizon, Every float64
+	Claims         []syntax.Claim
+
+	// Warnings are about the model itself, and hold for every analysis of it.
+	Warnings []string
 }
 
 // Param is a parameter.
@@ -62,12 +76,15 @@ type State struct {
 	Symbol  expr.Expr
 	Start   expr.Expr // in parameter symbols
 	Range   Range
+
+	// typedStart may name other states, which stand for their start values.
+	typedStart expr.Expr
 }
 
 // Let is a named expression or function.
 type Let struct {
 	Name    string
-	Args    []expr.Expr // a function's own symbols
+	Args    []expr.Expr // a function's own symbols; nil for a plain expression
 	Value   expr.Expr   // with other lets inlined
 	Written expr.Expr   // for display
 }
@@ -112,6 +129,7 @@ type Derivative struct {
 // Event makes its assignments, all from the values before it, when Condition turns true.
 type Event struct {
 	Condition expr.Expr
+	AtStart   bool // Condition counts as false just before the start
 	Targets   []expr.Expr // state or parameter symbols
 	Values    []expr.Expr
 }
@@ -138,6 +156,33 @@ func (m *Model) Clock() expr.Expr {
 	return expr.Time
 }
 
+// Time is what t means: the time of a flow, n*h in a discretised model, and n in another map.
+func (m *Model) Time() expr.Expr {
+	if m.Scheme != nil {
+		return expr.Mul(expr.Step, m.Scheme.H)
+	}
+	return m.Clock()
+}
+
+// Change is zero at an equilibrium: Rhs for a flow, and Rhs less the state for a map.
+func (m *Model) Change() []expr.Expr {
+	if !m.Discrete {
+		return m.Rhs
+	}
+	change := make([]expr.Expr, len(m.Rhs))
+	for i, next := range m.Rhs {
+		x := m.States[i].Symbol
+		// Dropping a written x, rather than subtracting it, loses no digits.
+		terms := next.Terms()
+		if at := slices.Index(terms, x); at >= 0 {
+			change[i] = expr.Sum(slices.Delete(terms, at, at+1)...)
+		} else {
+			change[i] = expr.Sub(next, x)
+		}
+	}
+	return change
+}
+
 // ParamIndex returns the index of the named parameter, or -1.
 func (m *Model) ParamIndex(name string) int {
 	return slices.IndexFunc(m.Params, func(p Param) bool { return p.Name == name })
@@ -161,6 +206,11 @@ func (m *Model) StateSymbols() []expr.Expr {
 // StateNames lists the states' names.
 func (m *Model) StateNames() []string {
 	return collect(m.States, func(s State) string { return s.Name })
+}
+
+// ParamNames lists the parameters' names.
+func (m *Model) ParamNames() []string {
+	return collect(m.Params, func(p Param) string { return p.Name })
 }
 
 // ParamValues returns a new slice of the parameters' values.

@@ -1,0 +1,250 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/epidyn/epidyn/internal/expr"
+)
+
+// Reduction is a model without the states that would make its Jacobian singular everywhere.
+type Reduction struct {
+	// Model has the kept states and the same parameters. It has no flows.
+	Model *Model
+	// Kept gives the original index of each kept state.
+	Kept []int
+	// Full gives each original state in the kept states and the parameters. A counter's is not Valid.
+	Full   []expr.Expr
+	Totals []Total
+	// Counters are the states that only add up, such as cumulative deaths, and that no total fixes.
+	Counters []int
+}
+
+// Total is a conserved linear combination of states.
+type Total struct {
+	Sum        expr.Expr // in the original states
+	Value      expr.Expr // at the start, in parameters
+	Eliminated int       // the state that it fixes
+}
+
+// Reduce eliminates one state for each total that is conserved at all parameter values, and drops
+// the counters. It prefers to eliminate uninfected states, the last declared first.
+func (m *Model) Reduce() *Reduction { return m.reduce(nil) }
+
+// ReduceAt also uses the totals that are conserved only at these parameter values, as when a birth
+// rate equals a death rate.
+func (m *Model) ReduceAt(params []float64) *Reduction {
+	fixed, sample := map[expr.Expr]expr.Residue{}, expr.NewSample(0)
+	for i, p := range m.Params {
+		value := expr.Num(params[i])
+		if params[i] == p.Value {
+			value = p.Exact
+		}
+		fixed[p.Symbol] = sample.Of(value)
+	}
+	return m.reduce(fixed)
+}
+
+func (m *Model) reduce(fixed map[expr.Expr]expr.Residue) *Reduction {
+	r := &Reduction{Model: m, Full: m.StateSymbols()}
+	if len(m.Events) == 0 {
+		change := m.Change()
+		counters := m.counters(change)
+		for _, weights := range conserved(change, m.eliminationOrder(counters), fixed) {
+			r.addTotal(m, weights, counters)
+		}
+		for _, i := range counters {
+			if r.Full[i] == m.States[i].Symbol {
+				r.Full[i], r.Counters = expr.Expr{}, append(r.Counters, i)
+			}
+		}
+		slices.Sort(r.Counters)
+	}
+	for i, s := range m.States {
+		if r.Full[i] == s.Symbol {
+			r.Kept = append(r.Kept, i)
+		}
+	}
+	if len(r.Kept) < len(m.States) {
+		r.Model = r.restrict(m)
+	}
+	return r
+}
+
+// counters finds the states on which no change depends, other counters' aside.
+func (m *Model) counters(change []expr.Expr) []int {
+	index := map[expr.Expr]int{}
+	for i, s := range m.States {
+		index[s.Symbol] = i
+	}
+	feeds, readers := make([][]int, len(change)), make([]int, len(change))
+	for i, e := range change {
+		for _, symbol := range expr.Symbols(e) {
+			if j, isState := index[symbol]; isState && (j != i || !e.Derivative(symbol).Vanishes()) {
+				feeds[i] = append(feeds[i], j)
+				readers[j]++
+			}
+		}
+	}
+	var counters []int
+	for found := true; found; {
+		found = false
+		for i := len(change) - 1; i >= 0; i-- {
+			if readers[i] == 0 && len(feeds[i]) > 0 && !slices.Contains(m.Infected, i) {
+				for _, j := range feeds[i] {
+					readers[j]--
+				}
+				counters, feeds[i], found = append(counters, i), nil, true
+			}
+		}
+	}
+	return counters
+}
+
+func (m *Model) eliminationOrder(counters []int) []int {
+	order := slices.Clone(counters)
+	for _, infected := range []bool{false, true} {
+		for i := len(m.States) - 1; i >= 0; i-- {
+			if slices.Contains(m.Infected, i) == infected && !slices.Contains(counters, i) {
+				order = append(order, i)
+			}
+		}
+	}
+	return order
+}
+
+// law is a conserved combination whose weight at pivot is 1, and in which no other law's pivot appears.
+type law struct {
+	pivot   int
+	weights []expr.Residue
+}
+
+// conserved finds the c with c·change = 0 identically, by elimination over residues at random points.
+// Each law's pivot is as early in the order as it can be.
+func conserved(change []expr.Expr, order []int, fixed map[expr.Expr]expr.Residue) []law {
+	n := len(change)
+	rows := make([][]expr.Residue, n) // rows[j] has its leading 1 in column j
+	for seed := 0; ; seed++ {
+		sample := expr.NewSample(seed)
+		for symbol, value := range fixed {
+			sample.Fix(symbol, value)
+		}
+		if !insertRow(rows, collect(change, sample.Of), order) {
+			break
+		}
+	}
+	var laws []law
+	for _, free := range order {
+		if rows[free] != nil {
+			continue
+		}
+		weights := make([]expr.Residue, n)
+		weights[free] = 1
+		for j, row := range rows {
+			if row != nil {
+				weights[j] = expr.Residue(0).Sub(row[free])
+			}
+		}
+		laws = append(laws, law{free, weights})
+	}
+	return laws
+}
+
+// insertRow adds a row to a reduced echelon form, and reports whether it was independent.
+func insertRow(rows [][]expr.Residue, row []expr.Residue, order []int) bool {
+	subtract := func(from, other []expr.Residue, times expr.Residue) {
+		for j, v := range other {
+			if v != 0 {
+				from[j] = from[j].Sub(times.Mul(v))
+			}
+		}
+	}
+	for j, other := range rows {
+		if other != nil {
+			subtract(row, other, row[j])
+		}
+	}
+	for _, lead := range slices.Backward(order) {
+		if row[lead] == 0 {
+			continue
+		}
+		inverse := row[lead].Inverse()
+		rows[lead] = collect(row, inverse.Mul)
+		for j, other := range rows {
+			if other != nil && j != lead {
+				subtract(other, rows[lead], other[lead])
+			}
+		}
+		return true
+	}
+	return false
+}
+
+// addTotal records a law, unless it ties several counters together and so fixes none of them.
+func (r *Reduction) addTotal(m *Model, l law, counters []int) {
+	sum, others := expr.Zero, []expr.Expr{}
+	for i, residue := range l.weights {
+		p, q, small := residue.Fraction()
+		if !small || (p != 0 && i != l.pivot && slices.Contains(counters, i)) {
+			return
+		}
+		term := expr.Mul(expr.Frac(p, q), m.States[i].Symbol)
+		if sum = expr.Add(sum, term); i != l.pivot {
+			others = append(others, expr.Neg(term))
+		}
+	}
+	value := simplestTotal(m, sum.Substitute(expr.Bind(m.StateSymbols(), m.Starts())))
+	r.Totals = append(r.Totals, Total{Sum: sum, Value: value, Eliminated: l.pivot})
+	r.Full[l.pivot] = expr.Sum(append([]expr.Expr{value}, others...)...)
+}
+
+// simplestTotal writes a sum of start values such as N - I0 + I0 as N.
+func simplestTotal(m *Model, value expr.Expr) expr.Expr {
+	sample := expr.NewSample(0)
+	for _, candidate := range append(m.ParamSymbols(), expr.Nodes(value)...) {
+		if sample.Of(candidate) == sample.Of(value) {
+			return candidate
+		}
+	}
+	return value
+}
+
+// restrict builds the model of the kept states.
+func (r *Reduction) restrict(m *Model) *Model {
+	sample := expr.NewSample(0)
+	replacements := map[expr.Residue]expr.Expr{}
+	for _, total := range r.Totals {
+		replacements[sample.Of(m.States[total.Eliminated].Symbol)] = r.Full[total.Eliminated]
+		replacements[sample.Of(total.Sum)] = total.Value
+	}
+	// A total that is written out, as in N = S + I + R, becomes its value as a whole.
+	reduced := m.rewrite(func(roots []expr.Expr) []expr.Expr {
+		found := map[expr.Expr]expr.Expr{}
+		for _, e := range expr.Nodes(roots...) {
+			if value, ok := replacements[sample.Of(e)]; ok {
+				found[e] = value
+			}
+		}
+		for _, i := range r.Counters {
+			found[m.States[i].Symbol] = m.States[i].Start
+		}
+		return expr.SubstituteAll(roots, found)
+	})
+	return reduced.edit(func(c *Model) {
+		old := *c
+		c.States, c.Rhs, c.Written, c.Flows = nil, nil, nil, nil
+		c.Infected, c.Infections = nil, map[int]expr.Expr{}
+		for _, i := range r.Kept {
+			state := old.States[i]
+			state.typedStart = state.Start
+			c.States, c.Rhs, c.Written = append(c.States, state), append(c.Rhs, old.Rhs[i]), append(c.Written, old.Written[i])
+		}
+		for _, i := range old.Infected {
+			if k := slices.Index(r.Kept, i); k >= 0 {
+				c.Infected = append(c.Infected, k)
+				if e, ok := old.Infections[i]; ok {
+					c.Infections[k] = e
+				}
+			}
+		}
+	})
+}
