@@ -9,7 +9,7 @@
 /* Tangent vectors are rescaled once in this many steps. */
 #define BLOCK 8
 
-typedef double lanes[LANES] __attribute__((aligned(64)));
+typedef double lanes[LANES] __attribute__((aligned(LANES > 1 ? 64 : 8)));
 
 static inline double along(double lo, double hi, long i, long count) {
     return count == 1 ? lo : lo + (hi - lo) * i / (count - 1);
