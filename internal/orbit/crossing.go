@@ -23,7 +23,7 @@ func (w *worker) locate(lo, hi float64, at probe) float64 {
 		return hi
 	}
 	dLo, _, _ := at(lo)
-	resolution := 2 * epsilon * max(math.Abs(lo), math.Abs(hi))
+	resolution := 2 * epsilon * max(math.Abs(lo), math.Abs(hi), 1e-3*w.trial.h)
 	for round, side := 0, 0; hi-lo > 2*resolution; round++ {
 		t := lo + (hi-lo)*dLo/(dLo-dHi)
 		if !(t >= lo && t <= hi) || (round > 8 && round%2 == 0) {
@@ -74,6 +74,9 @@ func (w *worker) firstCrossing(r *track) (end float64, crossed int) {
 	for again := true; again; {
 		again = false
 		for j := range r.now.guards {
+			if j == crossed {
+				continue
+			}
 			t, found := w.leaves(r, j, end)
 			if found && (t < end || crossed < 0) {
 				again, end, crossed = again || t < end, t, j

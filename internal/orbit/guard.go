@@ -20,7 +20,7 @@ type guard struct {
 }
 
 // bandWidth is the half width of a band, relative to the guard's magnitude.
-const bandWidth = 32 * epsilon
+const bandWidth = 8 * epsilon
 
 const epsilon = 0x1p-52
 

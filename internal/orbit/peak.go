@@ -12,9 +12,8 @@ func (w *worker) findExtrema(r *track, end float64) {
 		before, after := readingAt(r.readings, first+i), readingAt(w.trial.readings, first+i)
 		if before.rate > 0 && after.rate <= 0 {
 			t := w.turningPoint(r, first+i, end)
-			x := w.stateAt(r, t)
-			w.delayOf(r.now.crests[i], r, t, x)
-			w.considerPeak(r, i, t, x, w.delays)
+			w.delayOfCrest(r, i, t)
+			w.considerPeak(r, i, t, w.stateAt(r, t), w.delays)
 		}
 	}
 	first += len(r.orbit.Peaks)
@@ -25,6 +24,20 @@ func (w *worker) findExtrema(r *track, end float64) {
 			t := w.turningPoint(r, first+i, end)
 			r.addExtremum(i, t, w.readAt(r, first+i, t).value, before.rate > 0)
 		}
+	}
+}
+
+// delayOfCrest is delayOf for the zero of a peak's rate. In a stiff model the equations' own second
+// derivative magnifies the states' errors, so it is taken from the dense output instead.
+func (w *worker) delayOfCrest(r *track, i int, t float64) {
+	w.delayOf(r.now.crests[i], r, t, w.stateAt(r, t))
+	if !r.implicit || len(w.delays) == 0 {
+		return
+	}
+	watched, gap := len(r.modes)+i, w.trial.h/16
+	bend := (w.readAt(r, watched, t+gap).rate - w.readAt(r, watched, t-gap).rate) / (2 * gap)
+	for j := range w.delays {
+		w.delays[j] = -w.gauge[1+j] / bend
 	}
 }
 

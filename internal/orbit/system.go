@@ -130,7 +130,10 @@ func (s *system) addEvents(events []model.Event, changed map[expr.Expr]expr.Expr
 			}
 			jump[slices.Index(s.states, target)] = e.Values[k]
 		}
-		before := s.justBefore(e.Condition.Substitute(changed))
+		before := expr.Zero
+		if !e.AtStart {
+			before = s.justBefore(e.Condition.Substitute(changed))
+		}
 		s.events = append(s.events, event{condition: e.Condition, before: before, jump: jump})
 	}
 }
@@ -173,7 +176,8 @@ func (s *system) changeClock() {
 	if !s.conformable() {
 		return
 	}
-	s.time = expr.Pow(expr.Mul(s.order, s.clock), expr.Div(expr.One, s.order))
+	power := expr.Div(expr.One, s.order)
+	s.time = expr.Mul(expr.Pow(s.order, power), expr.Pow(s.clock, power))
 	inClock := map[expr.Expr]expr.Expr{s.clock: s.time}
 	s.rewrite(func(graphs []expr.Expr) []expr.Expr { return expr.SubstituteAll(graphs, inClock) })
 	for i := range s.guards {
