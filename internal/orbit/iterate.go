@@ -1,6 +1,34 @@
 package orbit
 
-import "github.com/epidyn/epidyn/internal/expr"
+import (
+	"math"
+
+	"github.com/epidyn/epidyn/internal/expr"
+	"github.com/epidyn/epidyn/internal/model"
+)
+
+// WithoutEvents returns a map with its events folded into its right sides, and any other model as
+// it is. The parameters that events change follow the model's states as further ones, and the
+// start values are those after any events at step 0.
+func WithoutEvents(m *model.Model) *model.Model {
+	if !m.Discrete || len(m.Events) == 0 {
+		return m
+	}
+	s, _ := newSystem(m, Query{}) // only a Caputo derivative is refused
+	starts := expr.SubstituteAll(s.startup, expr.Bind(appended(s.states, s.clock), appended(s.starts, expr.Zero)))
+	folded := *m
+	folded.Events, folded.Rhs, folded.Written = nil, s.rhs, s.rhs
+	folded.States = make([]model.State, len(s.states))
+	for i, symbol := range s.states {
+		state := model.State{Name: symbol.Name(), Symbol: symbol, Range: model.Range{Lo: math.Inf(-1), Hi: math.Inf(1)}}
+		if i < s.own {
+			state = m.States[i]
+		}
+		state.Start = starts[i]
+		folded.States[i] = state
+	}
+	return &folded
+}
 
 // longestCascade bounds how many times the events of a map can set each other off in one step.
 const longestCascade = 16

@@ -81,3 +81,11 @@ func TestEndlessCascadeFails(t *testing.T) {
 		}
 	})
 }
+
+func TestWithoutEvents(t *testing.T) {
+	m := WithoutEvents(parse(t, "param k = 1; state x = 0; x[n+1] = x + k; when n >= 0: x = 100; when n == 3: k = 10"))
+	bothWays(t, m, Query{}, Run{To: 5}, func(t *testing.T, o *Orbit) { near(t, "state", o.State, list(123, 10), 0) })
+	if len(m.Events) > 0 {
+		t.Error("events remain")
+	}
+}
