@@ -3,6 +3,7 @@ package orbit
 import (
 	"context"
 	"math"
+	"math/bits"
 
 	"github.com/epidyn/epidyn/internal/kernel"
 )
@@ -26,18 +27,21 @@ type lanes struct {
 	allowances      []float64 // as loaded
 }
 
+// useLanes picks a batch of about that size, since the kernel has faster code for a narrow one.
 func (w *worker) useLanes(count int) *lanes {
-	if w.lanes == nil {
+	capacity := min(1<<bits.Len(uint(count-1)), batchLanes)
+	if w.batches[capacity] == nil {
 		program := w.program()
-		l := &lanes{laneProgram: program, batch: program.NewBatch(batchLanes), allowances: make([]float64, batchLanes)}
+		l := &lanes{laneProgram: program, batch: program.NewBatch(capacity), allowances: make([]float64, capacity)}
 		for i := range w.laws.constants() {
 			l.params = append(l.params, l.batch.Param(i))
 		}
 		for i := range program.width {
 			l.columns = append(l.columns, l.batch.State(i))
 		}
-		w.lanes = l
+		w.batches[capacity] = l
 	}
+	w.lanes = w.batches[capacity]
 	w.lanes.batch.SetLanes(count)
 	return w.lanes
 }

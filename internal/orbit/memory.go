@@ -7,7 +7,7 @@ import (
 )
 
 // directBlock is how many of the latest values are summed one by one.
-const directBlock = 64
+const directBlock = 128
 
 // memory keeps the sums over the past that the fractional Adams method needs,
 //
@@ -23,11 +23,8 @@ type memory struct {
 	levels  map[int]*level // by block length
 }
 
-// level is the transform of the weights for one block length.
-type level struct {
-	fft             *fourier.CmplxFFT
-	spectrum, block []complex128
-}
+// level is the transform of the weights for one block length, and room for that of a block.
+type level struct{ spectrum, block []complex128 }
 
 func newMemory(alpha float64, steps, size int) *memory {
 	m := &memory{weights: make([]complex128, steps+1), levels: map[int]*level{}}
@@ -72,11 +69,11 @@ func (m *memory) add(entry int, value float64) {
 	for j, v := range g[n-length:] {
 		l.block[j] = complex(v, 0)
 	}
-	l.fft.Coefficients(l.block, l.block)
+	fourier.CoefficientsRadix2(l.block)
 	for i, weight := range l.spectrum {
 		l.block[i] *= weight
 	}
-	l.fft.Sequence(l.block, l.block)
+	fourier.SequenceRadix2(l.block)
 	ahead := m.sums[entry][n:]
 	for i := range min(length, len(ahead)) {
 		ahead[i] += l.block[length+i]
@@ -85,11 +82,11 @@ func (m *memory) add(entry int, value float64) {
 
 func (m *memory) level(length int) *level {
 	if m.levels[length] == nil {
-		l := &level{fft: fourier.NewCmplxFFT(2 * length), block: make([]complex128, 2*length)}
+		l := &level{spectrum: make([]complex128, 2*length), block: make([]complex128, 2*length)}
 		for lag, weight := range m.weights[:min(2*length, len(m.weights))] {
-			l.block[lag] = weight * complex(0.5/float64(length), 0)
+			l.spectrum[lag] = weight * complex(0.5/float64(length), 0)
 		}
-		l.spectrum = l.fft.Coefficients(nil, l.block)
+		fourier.CoefficientsRadix2(l.spectrum)
 		m.levels[length] = l
 	}
 	return m.levels[length]

@@ -111,6 +111,7 @@ type worker struct {
 	explicit dormandPrince
 	implicit *rosenbrock
 	lanes    *lanes
+	batches  map[int]*lanes // by capacity
 	berths   []*berth
 
 	x, readings, earlier, row []float64
@@ -121,7 +122,7 @@ func newWorker(s *Solver) *worker {
 	l := s.laws
 	readings := readingSize * len(l.watched())
 	return &worker{
-		Solver: s, trial: newTrial(s.size, readings), explicit: newDormandPrince(s.size),
+		Solver: s, batches: map[int]*lanes{}, trial: newTrial(s.size, readings), explicit: newDormandPrince(s.size),
 		x: make([]float64, s.size), readings: make([]float64, readings), earlier: make([]float64, readings),
 		row:   make([]float64, len(l.values)*(1+len(l.by))+len(l.totals)*len(l.by)),
 		gauge: make([]float64, len(l.by)+2), delays: make([]float64, len(l.by)), truths: make([]float64, len(l.events)),
