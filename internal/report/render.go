@@ -133,3 +133,8 @@ func (c Code) lines() []string {
 	}
 	return lines
 }
+
+// WithoutFigures returns the document as a report shows it, but for its figures.
+func (d *Document) WithoutFigures() *Document {
+	return &Document{d.Title, d.Subtitle, withoutFigures(flatten(d.Blocks, ReportOnly))}
+}
