@@ -106,6 +106,9 @@ type Assignment struct {
 	Value *Term
 }
 
+// AfterStart keeps a condition on time from firing at the start, as t >= 0 otherwise does.
+func AfterStart(condition *Term) *Term { return Binary("or", condition, Binary("<", Time, Zero)) }
+
 // When adds an event.
 func (d *Document) When(place Place, condition *Term, atStart bool, jumps []Assignment, comment string) {
 	parts := []any{"when ", condition}

@@ -19,7 +19,7 @@ type event struct {
 
 func (r *reader) readEvents() {
 	events := r.model.list("listOfEvents")
-	for _, e := range events {
+	for i, e := range events {
 		trigger := r.math(e.child("trigger"), nil)
 		if trigger == nil {
 			continue
@@ -27,7 +27,9 @@ func (r *reader) readEvents() {
 		if delay := r.math(e.child("delay"), nil); delay != nil && !delay.Is(0) {
 			r.fail(e.child("delay"), "events with a delay are not supported")
 		}
-		if e.child("priority").formula() != nil && len(events) > 1 {
+		// Our own exports count priorities down, which only states the order of the file.
+		priority := r.math(e.child("priority"), nil)
+		if priority != nil && len(events) > 1 && (r.extras() == nil || !priority.Is(float64(len(events)-i))) {
 			r.fail(e.child("priority"), "event priorities are not supported")
 		}
 		if jumps := r.readJumps(e); len(jumps) > 0 {
@@ -84,8 +86,21 @@ func (r *reader) emitEvents(d *draft.Document) {
 		if label == "" {
 			label = e.source.attr("id")
 		}
-		d.When(e.source.place, e.trigger, e.atStart, jumps, label)
+		d.When(e.source.place, r.condition(e), e.atStart, jumps, label)
 	}
+}
+
+// condition is the trigger, guarded if it could turn true exactly at time 0 and must not fire then.
+func (r *reader) condition(e *event) *draft.Term {
+	timed := e.trigger.Holds(draft.Time)
+	for name := range r.inputs(e.trigger) {
+		timed = timed || (r.byName[name].role == asLet && r.byName[name].value.Holds(draft.Time))
+	}
+	later := e.trigger.Kind == ">" && e.trigger.Args[0] == draft.Time && !r.varies(e.trigger.Args[1])
+	if e.atStart || !timed || later || e.fixedTime() > 0 {
+		return e.trigger
+	}
+	return draft.AfterStart(e.trigger)
 }
 
 // saveValues moves each value that an earlier event could disturb into a parameter of its own.
@@ -100,7 +115,7 @@ func (r *reader) saveValues(d *draft.Document, e *event, earlier []*event) {
 		}
 	}
 	if len(saves) > 0 {
-		d.When(e.source.place, e.trigger, e.atStart, saves, "")
+		d.When(e.source.place, r.condition(e), e.atStart, saves, "")
 	}
 }
 

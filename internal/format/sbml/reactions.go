@@ -2,6 +2,7 @@ package sbml
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/epidyn/epidyn/internal/format/draft"
 )
@@ -150,6 +151,9 @@ func (r *reader) emitReaction(d *draft.Document, x *reaction, served map[string]
 		label := x.meaning
 		if label == "" {
 			label = x.name
+		}
+		if label == strings.Replace(ends, " -> ", "_to_", 1) {
+			label = ""
 		}
 		d.Statement(x.source.place, label, ends+" : ", rate)
 	}

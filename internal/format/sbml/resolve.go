@@ -78,7 +78,7 @@ func (r *reader) fillMissingValues() {
 				r.note(q.source, "the compartment %s has no size, so it is taken as 1", q.name)
 			}
 		case used[q.name] || q.changing():
-			r.fail(q.source, "%s has no value: give it one, or an initial assignment", q.name)
+			q.start = r.fail(q.source, "%s has no value: give it one, or an initial assignment", q.name)
 		default:
 			q.start = draft.Number(math.NaN())
 		}

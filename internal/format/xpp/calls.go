@@ -100,7 +100,7 @@ func (p *parser) sum(at span) *draft.Term {
 		if term := p.bracketed(); i <= last {
 			total = draft.Add(total, term)
 		}
-		if !p.spend(at, len(body.text)-len(p.rest.text)) {
+		if !p.spend(at, max(len(body.text)-len(p.rest.text), 32)) {
 			break
 		}
 	}

@@ -78,15 +78,16 @@ var (
 )
 
 func (r *reader) emitInfected(doc *draft.Document) {
-	m := infectedComment.FindStringSubmatchIndex(r.text)
-	if m == nil {
+	var names []string
+	for _, m := range infectedComment.FindAllStringSubmatchIndex(r.text, -1) {
+		for _, s := range r.settings(r.span(m[2], m[3])) {
+			names = append(names, r.variableNamed(s.name))
+		}
+	}
+	if len(names) == 0 {
 		return
 	}
-	var names []string
-	for _, s := range r.settings(r.span(m[2], m[3])) {
-		names = append(names, r.variableNamed(s.name))
-	}
-	doc.Statement(r.place(m[0]), "", "infected "+strings.Join(names, ", "))
+	doc.Statement(r.place(0), "", "infected "+strings.Join(names, ", "))
 	for _, m := range infectionsComment.FindAllStringSubmatchIndex(r.text, -1) {
 		name := r.variableNamed(r.span(m[2], m[3]))
 		doc.Statement(r.place(m[0]), "", "infections "+name+" = ", r.formula(r.span(m[4], m[5]), nil))
@@ -129,9 +130,26 @@ func (r *reader) emitGlobal(doc *draft.Document, global span) {
 	if condition.IsLogical() {
 		r.fail(text, "the condition of a global must be a formula that crosses zero, such as x-1")
 	}
-	if jumps := r.jumps(global.slice(m[6], m[7])); len(jumps) > 0 {
-		doc.When(r.place(global.offset()), compareWithZero(relation, condition), relation == "==", jumps, "")
+	trigger := compareWithZero(relation, condition)
+	if relation != "==" && condition.Holds(draft.Time) && r.atStart(condition) == 0 {
+		trigger = draft.AfterStart(trigger)
 	}
+	if jumps := r.jumps(global.slice(m[6], m[7])); len(jumps) > 0 {
+		doc.When(r.place(global.offset()), trigger, relation == "==", jumps, "")
+	}
+}
+
+// atStart evaluates a formula of time and parameters at the start. Any other is NaN.
+func (r *reader) atStart(t *draft.Term) float64 {
+	return t.Replace(func(part *draft.Term) *draft.Term {
+		if d := r.byName[part.Name]; part.Kind == draft.KindName && d != nil && (d.kind == parameter || d.kind == number) {
+			return d.value
+		}
+		if part == draft.Time {
+			return draft.Zero
+		}
+		return nil
+	}).Evaluate()
 }
 
 // jumps makes XPPAUT's assignments simultaneous. There, each sees the variables assigned before it,

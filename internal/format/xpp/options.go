@@ -81,10 +81,14 @@ func (r *reader) emitHorizon(d *draft.Document) {
 	if r.discrete() {
 		total, dt = math.Floor(total), 1
 	}
-	for name, value := range map[string]float64{"total": total, "dt": dt, "nout": math.Floor(stride)} {
-		if value <= 0 {
-			r.fail(r.options[name].name, "@ %s must be positive", name)
-		}
+	if strings.ContainsAny(r.method(), "gqsc582") { // the adaptive methods give a row at every dt
+		stride = 1
+	}
+	if total < 0 || dt == 0 || stride < 1 {
+		r.fail(r.span(0, 0), "@ total, dt and nout must be positive")
+	}
+	if total == 0 {
+		return
 	}
 	every, _ := strconv.ParseFloat(strconv.FormatFloat(dt*math.Floor(stride), 'g', 15, 64), 64) // 3*0.1 is 0.3
 	d.Paragraph("")
