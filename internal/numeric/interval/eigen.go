@@ -179,5 +179,16 @@ func cover(roots, corrections []Complex) []Complex {
 		}
 		out[i] = Complex{z.Re.Widen(radius), z.Im.Widen(radius)}
 	}
-	return out
+	return markReal(out)
+}
+
+// markReal uses that the roots come in conjugate pairs: one whose mirror image meets no other is real.
+func markReal(roots []Complex) []Complex {
+	for i, z := range roots {
+		mirrors := func(w Complex) bool { return z.Re.Overlaps(w.Re) && z.Im.Neg().Overlaps(w.Im) }
+		if mirrors(z) && !slices.ContainsFunc(roots[:i], mirrors) && !slices.ContainsFunc(roots[i+1:], mirrors) {
+			roots[i].Im = Int(0)
+		}
+	}
+	return roots
 }

@@ -193,3 +193,12 @@ func compare(op expr.Op, difference Interval) Interval {
 	}
 	return Bool(answer != 0)
 }
+
+// Matrix encloses each entry.
+func (ev *Evaluator) Matrix(rows [][]expr.Expr) [][]Interval {
+	out := make([][]Interval, len(rows))
+	for i, row := range rows {
+		out[i] = ev.All(row)
+	}
+	return out
+}

@@ -267,3 +267,21 @@ func (x Interval) Floor() Interval {
 	}
 	return Hull(below, above)
 }
+
+// Floats lists the midpoints.
+func Floats(list []Interval) []float64 {
+	out := make([]float64, len(list))
+	for i, x := range list {
+		out[i] = x.Float()
+	}
+	return out
+}
+
+// Decimals applies Decimal to each value.
+func Decimals(list []float64) []Interval {
+	out := make([]Interval, len(list))
+	for i, f := range list {
+		out[i] = Decimal(f)
+	}
+	return out
+}
