@@ -10,7 +10,6 @@ import (
 	"github.com/epidyn/epidyn/internal/fault"
 	"github.com/epidyn/epidyn/internal/format/sbml"
 	"github.com/epidyn/epidyn/internal/format/xpp"
-	"github.com/epidyn/epidyn/internal/model"
 )
 
 var xppRefusals = map[string]string{
@@ -26,6 +25,7 @@ var xppRefusals = map[string]string{
 	"x'=y\naux y=1":                      "1:4: y is an aux quantity",
 	"x'=1\ninit y=2":                     "2:6: y has a start value but no equation",
 	"x'=delay(x,1)":                      "1:4: delay equations",
+	"x'=a\npar a=1/0":                    "2:5: ",
 	"x'=ran(1)":                          "random numbers (ran)",
 	"x'=w\nwiener w":                     "2:1: random noise (wiener)",
 	"x'=1\ntable w % 3 0 1 t":            "lookup tables",
@@ -54,18 +54,20 @@ func TestXPPRefusals(t *testing.T) {
 
 var located = regexp.MustCompile(`^a\.(ode|xml):\d+:\d+: `)
 
-// checkReader demands a located input error, or else text that the model language reads.
+// badValue matches what the model language may object to in a sound translation.
+var badValue = regexp.MustCompile(`finite|not a number|too large|limit|must be positive`)
+
+// checkReader demands a model, or else a located input error that does not blame the translation.
 func checkReader(t *testing.T, name, text string) {
-	source, _, err := translate(name, text)
-	if err != nil {
-		if !errors.Is(err, fault.ErrInput) || !located.MatchString(err.Error()) {
-			t.Fatalf("the error is not a located input error: %v", err)
-		}
+	_, _, err := translate(name, text)
+	if err == nil {
 		return
 	}
-	// A value such as 1/0 is for the model language to refuse.
-	if _, err := model.Parse("a.epi", source); err != nil && !regexp.MustCompile(`finite|not a number|too large|limit`).MatchString(err.Error()) {
-		t.Fatalf("%v\nin\n%s", err, source)
+	if !errors.Is(err, fault.ErrInput) || !located.MatchString(err.Error()) {
+		t.Fatalf("the error is not a located input error: %v", err)
+	}
+	if strings.Contains(err.Error(), "translates to") && !badValue.MatchString(err.Error()) {
+		t.Fatal(err)
 	}
 }
 

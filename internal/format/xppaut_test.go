@@ -49,17 +49,17 @@ var (
 )
 
 func compareExample(t *testing.T, xppaut string, m *model.Model, text string) (verdict string) {
-	to, rows := m.Horizon, 1000
+	to, rows := m.Horizon, 4000
 	if !*whole {
 		to, rows = min(to, 10), 125
 	}
-	options := fmt.Sprintf("meth=cvode,tol=1e-13,atol=1e-13,dt=%v", to/float64(rows))
+	options := fmt.Sprintf("meth=cvode,tol=1e-12,atol=1e-12,dt=%v", to/float64(rows))
 	switch {
 	case m.Discrete:
 		to = min(to, 1000)
 		rows, options = int(to), "nout=1"
 	case len(m.Events) > 0: // XPPAUT places an event by a straight line across one step
-		stride := int(max(to*4, 400))
+		stride := int(max(to, 400))
 		options = fmt.Sprintf("meth=rungekutta,dt=%v,nout=%d", to/float64(rows*stride), stride)
 	}
 	text = outputLine.ReplaceAllString(doneLine.ReplaceAllString(text, ""), "")

@@ -1,12 +1,15 @@
 package draft
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/epidyn/epidyn/internal/fault"
+	"github.com/epidyn/epidyn/internal/model"
 	"github.com/epidyn/epidyn/internal/syntax"
 )
 
@@ -59,9 +62,6 @@ func (d *Document) Paragraph(comment string) {
 	}
 	d.lines = append(d.lines, line{remark: comment})
 }
-
-// Comment adds a line that the model language ignores.
-func (d *Document) Comment(text string) { d.Statement(Place{}, "", "# "+OneLine(text)) }
 
 // Statement adds a line made of strings and terms, with a comment at its end unless that is empty.
 func (d *Document) Statement(place Place, comment string, parts ...any) {
@@ -147,7 +147,19 @@ func (d *Document) Text() (string, error) {
 		}
 		writeParagraph(&out, d.lines[start:end], texts[start:end])
 	}
-	return out.String(), nil
+	return out.String(), d.check(out.String(), texts)
+}
+
+// check moves the first mistake that the model language finds, such as a value of 1/0, to its place in the foreign file.
+func (d *Document) check(source string, texts []string) error {
+	_, err := model.Parse("", source)
+	mistakes, ok := errors.AsType[syntax.Errors](err)
+	if !ok {
+		return err
+	}
+	line := strings.Split(source, "\n")[mistakes[0].Line()-1]
+	i := slices.IndexFunc(texts, func(text string) bool { return text != "" && strings.HasPrefix(line, text) })
+	return d.lines[max(i, 0)].place.Errorf("%s, in what translates to: %.100s", mistakes[0].Message, line)
 }
 
 func (d *Document) render(l line) (string, error) {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/epidyn/epidyn/internal/model"
 	"github.com/epidyn/epidyn/internal/syntax"
 )
 
@@ -13,7 +14,7 @@ import (
 const (
 	MaxBytes  = syntax.MaxBytes
 	MaxDepth  = syntax.MaxNesting - 10
-	MaxStates = 1000
+	MaxStates = model.MaxStates
 	maxSize   = syntax.MaxStatement / 4
 )
 

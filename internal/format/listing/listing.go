@@ -77,7 +77,7 @@ func (l *Listing) clocked(e expr.Expr) expr.Expr {
 	if l.Scheme == nil {
 		return e
 	}
-	return e.Substitute(map[expr.Expr]expr.Expr{expr.Time: expr.Mul(expr.Step, l.Scheme.H)})
+	return e.Substitute(map[expr.Expr]expr.Expr{expr.Time: l.Time()})
 }
 
 // Symbols lists what the definitions define.
