@@ -83,11 +83,8 @@ func (c *convoy) run(ctx context.Context) error {
 // patience is how many steps the halted lanes wait for the others. Lanes that move in step wait
 // for nothing, since the kernel leaves a group of lanes once all have halted.
 func (c *convoy) patience() int {
-	switch {
-	case c.laws.discrete && len(c.laws.peaks) == 0:
+	if c.laws.discrete && len(c.laws.peaks) == 0 {
 		return math.MaxInt
-	case len(c.trial.readings) > 0:
-		return 16
 	}
 	return 32
 }

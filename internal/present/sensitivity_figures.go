@@ -104,9 +104,7 @@ func (in *influence) curves() *figure.Figure {
 				line = line.Named(figure.Symbol(in.Parameters[j].Name))
 			}
 			if lo != nil {
-				band := figure.Band(times, lo, hi).Colored(line.Color)
-				band.Backdrop = true
-				panel.Add(band)
+				panel.Add(figure.Band(times, lo, hi).Colored(line.Color))
 			}
 			panel.Add(line)
 		}
