@@ -228,6 +228,18 @@ func (m *Model) StartValues(params []float64) []float64 {
 	return expr.Compile(m.Starts(), m.ParamSymbols()).Eval(nil, params)
 }
 
+// Evaluate returns the value of an expression of the parameters. Any other symbol counts as NaN.
+func (m *Model) Evaluate(e expr.Expr) float64 { return m.EvaluateAt(e, m.ParamValues()) }
+
+// EvaluateAt is Evaluate at other parameter values.
+func (m *Model) EvaluateAt(e expr.Expr, params []float64) float64 {
+	values := make(map[expr.Expr]float64, len(params))
+	for i, p := range m.Params {
+		values[p.Symbol] = params[i]
+	}
+	return e.Value(values)
+}
+
 // Autonomous reports whether the dynamics are free of the clock and of events.
 func (m *Model) Autonomous() bool {
 	return len(m.Events) == 0 && !slices.ContainsFunc(m.Rhs, expr.Holds(m.Clock()))

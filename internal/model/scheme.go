@@ -103,15 +103,6 @@ func (m *Model) checkSetting(key string, setting expr.Expr) error {
 	return nil
 }
 
-// Evaluate returns the value of an expression of the parameters.
-func (m *Model) Evaluate(e expr.Expr) float64 {
-	values := make(map[expr.Expr]float64, len(m.Params))
-	for _, p := range m.Params {
-		values[p.Symbol] = p.Value
-	}
-	return e.Value(values)
-}
-
 // Discretize turns Base() into a map by the named scheme. A scheme without an order ignores alpha.
 func (m *Model) Discretize(name string, h, alpha expr.Expr) (*Model, error) {
 	result, err := m.Base().discretize(name, h, alpha)

@@ -1,0 +1,106 @@
+package equilibrium
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/epidyn/epidyn/internal/model"
+)
+
+// face lists, in order, the states that are not zero on a part of the state space.
+type face []int
+
+func nonzero(x []float64) face {
+	var f face
+	for i, v := range x {
+		if v != 0 {
+			f = append(f, i)
+		}
+	}
+	return f
+}
+
+func (f face) has(i int) bool {
+	_, found := slices.BinarySearch(f, i)
+	return found
+}
+
+func (f face) within(other face) bool {
+	return !slices.ContainsFunc(f, func(i int) bool { return !other.has(i) })
+}
+
+// closure adds to a face the states that its states feed, until the rest stay zero. It looks at a
+// point in general position, at both ends of the scale, for a switch may shut a gain off at one.
+func (s *search) closure(f face) face {
+	x := make([]float64, s.n)
+	for size := -1; size < len(f); {
+		size = len(f)
+		for _, level := range []float64{1e-3, 0.7} {
+			for _, i := range f {
+				x[i] = s.typical * level * (1 + math.Mod(float64(i+1)*math.Phi, 1))
+			}
+			for i, change := range s.change.eval(s.params, x)[:s.n] {
+				if x[i] == 0 && math.Abs(change) > 0 {
+					x[i] = s.typical
+				}
+			}
+			f = nonzero(x)
+		}
+	}
+	return f
+}
+
+// faces lists the invariant faces, the smallest first; with diseaseFree, those without infection.
+// Past a limit it keeps the largest faces and some of the smallest, and reports that it did.
+func (s *search) faces(diseaseFree bool) (faces []face, partial bool) {
+	limit := max(24, min(512, 6000/(s.n+1)))
+	seen := map[string]bool{}
+	add := func(seed face) {
+		f := s.closure(seed)
+		if key := fmt.Sprint(f); !seen[key] && (!diseaseFree || !s.holdsInfection(f)) {
+			seen[key], faces = true, append(faces, f)
+		}
+	}
+	var all, uninfected face
+	for i := range s.n {
+		if all = append(all, i); !s.infected[i] {
+			uninfected = append(uninfected, i)
+		}
+	}
+	add(all)
+	add(uninfected)
+	add(nil)
+	for k := 0; k < len(faces) && !partial; k++ {
+		for i := 0; i < s.n && !partial; i++ {
+			if !faces[k].has(i) && (!diseaseFree || !s.infected[i]) {
+				add(append(slices.Clone(faces[k]), i))
+				partial = len(faces) > limit
+			}
+		}
+	}
+	slices.SortStableFunc(faces, func(a, b face) int { return cmp.Compare(len(a), len(b)) })
+	return faces, partial
+}
+
+func (s *search) holdsInfection(f face) bool {
+	return slices.ContainsFunc(f, func(i int) bool { return s.infected[i] })
+}
+
+// VanishingSets lists the sets of states that stay zero once all are zero, the largest first.
+// The infected states of an autonomous model are such a set.
+func VanishingSets(m *model.Model) [][]int {
+	whole := &model.Reduction{Model: m, Full: m.StateSymbols()}
+	for i := range m.States {
+		whole.Kept = append(whole.Kept, i)
+	}
+	faces, _ := newSystem(m, whole).newSearch(m.ParamValues(), 0).faces(false)
+	var sets [][]int
+	for _, f := range faces {
+		if set := slices.DeleteFunc(slices.Clone(whole.Kept), f.has); len(set) > 0 {
+			sets = append(sets, set)
+		}
+	}
+	return sets
+}
