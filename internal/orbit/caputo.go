@@ -14,7 +14,7 @@ import (
 const (
 	caputoSlack   = 100
 	coarsestMesh  = 256
-	roughError    = 1e-3    // a larger error earns 16 times the usual work
+	roughError    = 1e-3    // a larger error earns far more than the usual work
 	uselessError  = 0.05    // a larger one fails the run
 	largestMemory = 1 << 22 // steps times states
 )
@@ -44,12 +44,11 @@ func (w *worker) followCaputo(ctx context.Context, r *track) error {
 		return err
 	}
 	if fine.beyond == nil && coarse.beyond == nil {
-		weight := 1 / (math.Exp2(1+order[0]) - 1)
-		for k, row := range fine.rows {
-			for i, v := range row {
-				if gap := v - coarse.rows[k][i]; gap-gap == 0 {
-					row[i] += weight * gap
-				}
+		extrapolate(fine.rows, coarse.rows, 1+order[0])
+		for k, peak := range fine.peaks {
+			// Where two humps are about as high, the meshes may have picked different ones.
+			if math.Abs(peak[len(order)]-coarse.peaks[k][len(order)]) < coarse.h/2 {
+				extrapolate(fine.peaks[k:k+1], coarse.peaks[k:k+1], 1+order[0])
 			}
 		}
 		if err := w.deriveByOrder(ctx, r, fine, order); err != nil {
@@ -60,9 +59,21 @@ func (w *worker) followCaputo(ctx context.Context, r *track) error {
 	return nil
 }
 
+// extrapolate takes the leading error of that order out of the fine mesh's numbers.
+func extrapolate(fine, coarse [][]float64, order float64) {
+	weight := 1 / (math.Exp2(order) - 1)
+	for k, row := range fine {
+		for i, v := range row {
+			if gap := v - coarse[k][i]; gap-gap == 0 {
+				row[i] += weight * gap
+			}
+		}
+	}
+}
+
 // refineMesh returns the last two of the meshes that it tried.
 func (w *worker) refineMesh(ctx context.Context, r *track, alpha float64) (fine, coarse *survey, err error) {
-	usual := max(r.maxWork/laneStepsPerStep/64/max(w.size, 1), 4096)
+	usual := max(r.maxWork/laneStepsPerStep/64/max(w.size, 1), 1024)
 	for steps := coarsestMesh; ; steps *= 2 {
 		coarse = fine
 		if fine, err = w.surveyMesh(ctx, r, alpha, steps); err != nil {
@@ -77,7 +88,7 @@ func (w *worker) refineMesh(ctx context.Context, r *track, alpha float64) (fine,
 			// A fault of the orbit itself stays at its time, while one of the mesh moves.
 		case r.orbit.Error <= caputoSlack*w.rtol:
 		case steps >= usual && r.orbit.Error <= roughError:
-		case steps >= 16*usual || steps*max(w.size, 4) >= largestMemory:
+		case steps >= max(16*usual, 1<<15) || steps*max(w.size, 4) >= largestMemory:
 		default:
 			continue
 		}

@@ -77,12 +77,16 @@ func (g *laneGraph) spend(live, met expr.Expr) {
 	g.assign(columnAllowance, live, expr.If(met, expr.Sub(expr.Int(-1), allowance), expr.Sub(allowance, expr.One)))
 }
 
-// mapStep also halts on a state that is negative or not finite. It tests the state before the step,
-// which keeps the test out of the chain of operations that bounds the speed of a single orbit.
-// A map is not regrouped, so its lanes round just as scalar code does.
+// mapStep also halts on a state that is negative or not finite. The speed of a single orbit is
+// that of its chain of dependent operations, so the tests stay out of it: the map runs on in the
+// columns f regardless, and the columns x copy it until the lane halts. A map is not regrouped, so
+// its lanes round just as scalar code does.
 func (g *laneGraph) mapStep() (live expr.Expr) {
 	l := g.laws
-	x, y := l.all(), l.withTangents(l.rhs)
+	x, free := l.all(), freshSymbols("free", g.size)
+	y := expr.SubstituteAll(l.withTangents(l.rhs), expr.Bind(x, free))
+	g.f = g.addColumns(free...)
+	copy(g.next[g.f:], y)
 	live = g.running()
 	for i, v := range x {
 		if i < l.own && g.model.States[i].Range.Lo >= 0 {

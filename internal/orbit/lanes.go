@@ -71,6 +71,7 @@ func (w *worker) load(lane int, r *track) {
 		}
 	}
 	if w.laws.discrete {
+		scatter(c[l.f:], lane, r.x)
 		if c[columnStep][lane] = 0; r.orbit.Negative.Seen {
 			c[columnStep][lane] = -huge
 		}

@@ -32,7 +32,7 @@ func Horizon(ctx context.Context, m *model.Model, points []quantity.Point, optio
 	if m.Derivative != nil {
 		ordinary.Derivative = &model.Derivative{Name: "conformable", Alpha: m.Derivative.Alpha}
 	}
-	options.RTol, options.MaxSteps = 1e-6, 20_000
+	options.RTol, options.MaxSteps = 1e-6, min(max(200_000/len(m.States), 2000), 50_000)
 	query := orbit.Query{Values: m.StateSymbols()}
 	if !m.Discrete {
 		query.Extrema = []expr.Expr{m.States[slices.Concat(m.Infected, []int{0})[0]].Symbol}
@@ -63,8 +63,11 @@ func scout(ctx context.Context, m *model.Model, solver *orbit.Solver, run orbit.
 		return plainHorizon, err
 	}
 	end := math.Inf(1)
-	if len(whole.Extrema) > 0 && len(whole.Extrema[0]) > 2*swingsShown {
-		end = whole.Extrema[0][2*swingsShown].Time
+	if turns := slices.Concat(whole.Extrema...); len(turns) > 2*swingsShown {
+		end = turns[2*swingsShown].Time
+		if whole.Status != orbit.Finished {
+			return end, nil // the swings last, so a lull between them is no end
+		}
 	}
 	run.Settle, run.Times = false, geometricTimes(whole.End, m.Discrete)
 	o, err := solver.One(ctx, run)
