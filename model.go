@@ -17,22 +17,26 @@ type Model struct {
 	core *model.Model
 	// notes say what the translation from another format assumed.
 	notes []string
+	// path is what Load was given. A parsed model has none, and so never reads a file beside it.
+	path string
 }
 
 // Load reads a model from an .epi, SBML or XPPAUT file, or the built-in one named by "example:NAME".
 func Load(path string) (*Model, error) {
+	read := func() ([]byte, error) { return readFile(path, maxFileBytes) }
 	if name, ok := strings.CutPrefix(path, examplePrefix); ok {
-		source, err := exampleSource(name)
-		if err != nil {
-			return nil, err
-		}
-		return Parse(path, source)
+		read = func() ([]byte, error) { return exampleSource(name) }
 	}
-	data, err := readFile(path, maxFileBytes)
+	data, err := read()
 	if err != nil {
 		return nil, err
 	}
-	return Parse(path, data)
+	m, err := Parse(path, data)
+	if err != nil {
+		return nil, err
+	}
+	m.path = path
+	return m, nil
 }
 
 // readFile reads a file up to one byte past the limit, which is enough to refuse it.

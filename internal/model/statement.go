@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/epidyn/epidyn/internal/expr"
 )
 
 // String writes the scheme as it follows the word discretize.
@@ -28,4 +30,15 @@ func (e Event) String() string {
 		start = " from start"
 	}
 	return fmt.Sprintf("%s%s: %s", e.Condition, start, strings.Join(assignments, ", "))
+}
+
+// WithLets writes the names of lets back into an expression, for display.
+func (m *Model) WithLets(e expr.Expr) expr.Expr {
+	names := map[expr.Expr]expr.Expr{}
+	for _, let := range slices.Backward(m.Lets) {
+		if let.Args == nil && let.Value.Op().Arity() > 0 && let.Value != e {
+			names[let.Value] = expr.Symbol(let.Name)
+		}
+	}
+	return e.Substitute(names)
 }
