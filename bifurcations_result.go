@@ -78,9 +78,11 @@ type BifurcationCondition struct {
 // Threshold is Castillo-Chavez and Song's analysis of a point at which an infection can first invade.
 type Threshold struct {
 	// Invader is the state whose component of q is 1.
-	Invader string  `json:"invader"`
-	A       float64 `json:"a"`
-	B       float64 `json:"b"`
+	Invader string `json:"invader"`
+	// Infection tells whether that is an infected state.
+	Infection bool    `json:"infection"`
+	A         float64 `json:"a"`
+	B         float64 `json:"b"`
 	// Formulas holds a and b in closed form, where they were found.
 	Formulas   []Definition `json:"formulas,omitempty"`
 	Hypotheses []Hypothesis `json:"hypotheses"`
@@ -226,8 +228,8 @@ func bifurcationPoint(p bifurcation.Point, varied, states []string) BifurcationP
 	point := BifurcationPoint{
 		Type: string(p.Type), At: valuesByName(varied, p.At), State: valuesByName(states, p.State), Kind: p.Kind, Period: float64(p.Period),
 		Coefficient: p.Coefficient, CoefficientError: p.CoefficientError, Direction: string(p.Direction),
-		Side: map[int]string{-1: "below", 1: "above"}[p.Side], Attracting: p.Attracting, Eigenvalues: complexValues(p.Eigenvalues),
-		Q: valuesByName(states, complexValues(p.Right)), P: valuesByName(states, complexValues(p.Left)),
+		Side: map[int]string{-1: "below", 1: "above"}[p.Side], Attracting: p.Attracting, Eigenvalues: complexes(p.Eigenvalues),
+		Q: valuesByName(states, complexes(p.Right)), P: valuesByName(states, complexes(p.Left)),
 		Speed: p.Speed, Warnings: p.Warnings,
 	}
 	if !math.IsNaN(real(p.Critical)) {
@@ -238,7 +240,7 @@ func bifurcationPoint(p bifurcation.Point, varied, states []string) BifurcationP
 	}
 	scaling := ", with <q,q> = <p,q> = 1"
 	if t := p.Threshold; t != nil {
-		point.Threshold = &Threshold{Invader: states[t.Invader], A: t.A, B: t.B, Fold: t.FoldAt, FoldR0: t.FoldR0}
+		point.Threshold = &Threshold{Invader: states[t.Invader], Infection: t.Infection, A: t.A, B: t.B, Fold: t.FoldAt, FoldR0: t.FoldR0}
 		for _, h := range t.Hypotheses {
 			point.Threshold.Hypotheses = append(point.Threshold.Hypotheses, Hypothesis(h))
 		}

@@ -109,7 +109,7 @@ func (m *Model) Control(ctx context.Context, options ControlOptions) (*ControlRe
 
 func (m *Model) controlResult(c *control.Result) *ControlResult {
 	orbitOf := func(eigenvalues []complex128, rows [][]float64) *ControlOrbit {
-		return &ControlOrbit{complexValues(eigenvalues), c.Times, columnsByName(m.core.StateNames(), len(rows), func(i int) []float64 { return rows[i] })}
+		return &ControlOrbit{complexes(eigenvalues), c.Times, columnsByName(m.core.StateNames(), len(rows), func(i int) []float64 { return rows[i] })}
 	}
 	r := &ControlResult{
 		Through: c.Through, Stable: []GainInterval{}, Reason: c.Reason, Gain: valuesByName(c.GainNames, c.Gain), Limit: c.Limit,

@@ -82,9 +82,9 @@ func BranchLayers(r *epidyn.BifurcationResult, state string) []figure.Layer {
 		}
 	}
 	for _, p := range r.Points {
-		marker := figure.Marker(p.At[r.Vary[0].Name], p.State[state], bifurcationMark(p.Type)).Colored(figure.Ink)
+		marker := figure.Marker(p.At[r.Vary[0].Name], p.State[state], bifurcationMark(p.Type)).Colored(figure.Ink).Sized(0.8)
 		if p.Type == "flip" && p.Period > 2 {
-			marker.Text, marker.Size = "", 0.6 // later doublings crowd together
+			marker.Text, marker.Size = "", 0.5 // later doublings crowd together
 		}
 		layers = append(layers, marker)
 	}
@@ -223,7 +223,7 @@ func CurveLayers(r *epidyn.BifurcationResult) []figure.Layer {
 		}
 	}
 	for _, p := range r.Points {
-		layers = append(layers, figure.Marker(p.At[x], p.At[y], bifurcationMark(p.Type)).Colored(figure.Ink))
+		layers = append(layers, figure.Marker(p.At[x], p.At[y], bifurcationMark(p.Type)).Colored(figure.Ink).Sized(0.8))
 	}
 	return layers
 }

@@ -136,22 +136,24 @@ func branchPointEvent(p epidyn.BifurcationPoint, subject string) report.Text {
 		return report.T("two branches cross")
 	}
 	invader := report.Sym(p.Threshold.Invader)
-	opening, born := report.T(invader, " can first invade ", subject), report.T("a state with ", invader)
+	r0, isThreshold := report.Sym("R0"), p.Kind == "disease-free" && p.Threshold.Infection
+	opening := report.T(invader, " can first invade ", subject)
 	switch {
-	case p.Kind == "disease-free" && p.Attracting:
-		opening, born = report.T(report.Sym("R0"), " passes 1"), report.T("endemic state")
-	case p.Kind == "disease-free":
-		opening = report.T("the reproduction number of ", invader, " passes 1, where the disease-free state is already unstable")
+	case isThreshold && p.Attracting && p.Direction == "forward":
+		return report.T(r0, " passes 1, and ", p.Side, " this value a stable endemic state grows out of the disease-free one")
+	case isThreshold && p.Attracting && p.Direction == "backward":
+		return report.T(r0, " passes 1, and an unstable endemic state exists ", p.Side, " this value, where ", r0, " < 1")
+	case isThreshold && p.Attracting:
+		opening = report.T(r0, " passes 1")
+	case isThreshold:
+		opening = report.T("the reproduction number of ", invader, " passes 1, where the disease-free state is not stable on either side")
+	case !p.Threshold.Infection:
+		opening = report.T(invader, " can first grow from zero")
 	}
-	switch {
-	case p.Kind == "disease-free" && p.Attracting && p.Direction == "forward":
-		return report.T(opening, ", and ", p.Side, " this value a stable ", born, " grows out of the disease-free one")
-	case p.Kind == "disease-free" && p.Attracting && p.Direction == "backward":
-		return report.T(opening, ", and an unstable ", born, " exists ", p.Side, " this value, where ", report.Sym("R0"), " < 1")
-	case p.Side != "":
-		return report.T(opening, "; ", born, " branches off ", p.Side, " this value")
+	if p.Side == "" {
+		return opening
 	}
-	return opening
+	return report.T(opening, "; a state with ", invader, " > 0 branches off ", p.Side, " this value")
 }
 
 func thresholdSentences(r *epidyn.BifurcationResult, p epidyn.BifurcationPoint) report.Text {

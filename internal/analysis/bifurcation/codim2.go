@@ -19,7 +19,7 @@ func (c *locus) specialPoints() []Point {
 	middle := c.path[len(c.path)/2].U
 	add := func(kind Type, u []float64) {
 		// Where a curve meets a face, the face's own curves name and locate the point.
-		if c.margin(c.field, u, middle) < 100*closeEnough && slices.Contains(c.ends[:], Inadmissible) {
+		if c.atOpenEnd(u) || (c.margin(c.field, u, middle) < 100*closeEnough && slices.Contains(c.ends[:], Inadmissible)) {
 			return
 		}
 		point := c.newPoint(c.field, kind, u)

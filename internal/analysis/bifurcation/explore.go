@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/epidyn/epidyn/internal/expr"
 	"github.com/epidyn/epidyn/internal/numeric/continuation"
 	"github.com/epidyn/epidyn/internal/numeric/linalg"
 )
@@ -62,35 +63,44 @@ func (e *explorer) run(ctx context.Context) error {
 
 // begin finds the first point of a seed's branch, unless that branch is known or inadmissible.
 func (e *explorer) begin(s seed) (t *trace, start continuation.Point, ok bool) {
-	u := s.u
 	if s.direction != nil {
-		scale := e.scaleAt(u)
-		size := linalg.MaxAbs(floats.DivTo(scale, s.direction, scale))
-		u = floats.AddScaledTo(make([]float64, len(u)), u, departure/size, s.direction)
+		t, start, ok = e.depart(s)
+	} else {
+		t, start, ok = e.settle(s)
 	}
+	if !ok || !e.inRange(start.U) || !e.admissible(t.f, start.U) || (s.period > 1 && linalg.MaxAbs(t.spread(start.U)) < 1e-8) {
+		return nil, start, false
+	}
+	known := slices.ContainsFunc(e.traces, func(other *trace) bool { return other.contains(s.period, t.on, start.U) })
+	return t, start, !known
+}
+
+// depart steps off a singular point.
+func (e *explorer) depart(s seed) (t *trace, start continuation.Point, ok bool) {
+	scale := e.scaleAt(s.u)
+	size := linalg.MaxAbs(floats.DivTo(scale, s.direction, scale))
+	u := floats.AddScaledTo(make([]float64, len(s.u)), s.u, departure/size, s.direction)
 	if !linalg.Finite(u) {
 		return nil, start, false
 	}
 	on, u := e.faceOf(u, 1e-12)
 	t = e.newTrace(s.period, on, e.maxStep)
-	if s.direction != nil {
-		direction := slices.Clone(s.direction)
-		for _, i := range on.zero {
-			direction[i] = 0
-		}
-		start, ok = t.follower.Correct(u, direction)
-		ok = ok && e.distance(u, start.U) < 10*departure
-	} else if start, ok = t.follower.Pin(u, e.n); !ok || t.neutral(start.U) {
-		if s.period == 1 {
-			e.singular = append(e.singular, u)
-		}
-		return nil, start, false
+	start, ok = t.follower.Correct(u, s.direction)
+	return t, start, ok && e.distance(u, start.U) < 10*departure
+}
+
+// settle refines a guess at its own parameter value, and again on the face that it turns out to lie on.
+func (e *explorer) settle(s seed) (t *trace, start continuation.Point, ok bool) {
+	start.U, ok = s.u, linalg.Finite(s.u)
+	for pass := 0; ok && pass < 2; pass++ {
+		on, u := e.faceOf(start.U, 1e-12)
+		t = e.newTrace(s.period, on, e.maxStep)
+		start, ok = t.follower.Pin(u, e.n)
 	}
-	if !ok || !e.inRange(start.U) || !e.admissible(t.f, start.U) || (s.period > 1 && linalg.MaxAbs(t.spread(start.U)) < 1e-8) {
-		return nil, start, false
+	if ok = ok && !t.neutral(start.U); !ok && s.period == 1 {
+		e.singular = append(e.singular, s.u)
 	}
-	known := slices.ContainsFunc(e.traces, func(other *trace) bool { return other.contains(s.period, on, start.U) })
-	return t, start, !known
+	return t, start, ok
 }
 
 // neutral reports whether an equilibrium is too near singular to start a branch from.
@@ -179,7 +189,7 @@ func (e *explorer) add(f field, kind Type, u []float64, critical complex128) (Po
 			math.Abs(p.At[0]-u[e.n]) <= 1e-9*e.paramScale(0, u[e.n]) &&
 			slices.ContainsFunc(f.orbit(u), func(v []float64) bool { return e.distance(p.u, v) < closeEnough })
 	}
-	if !e.inRange(u) || !e.admissible(f, u) || slices.ContainsFunc(e.points, same) {
+	if !e.inRange(u) || e.atOpenEnd(u) || !e.admissible(f, u) || slices.ContainsFunc(e.points, same) {
 		return Point{}, false
 	}
 	// Of a cycle's points, the one with the greatest first state stands for it.
@@ -198,9 +208,25 @@ func (e *explorer) failures() []string {
 	for _, t := range e.traces {
 		for side, last := range endsOf(t.path) {
 			if t.ends[side].failed() {
-				warnings = append(warnings, fmt.Sprintf("a branch of period %d stops at %s: %s", t.f.period, e.place(last.U), t.ends[side]))
+				warnings = append(warnings, fmt.Sprintf("%s stops at %s: %s%s", branchName(t.f.period), e.place(last.U), t.ends[side], e.kinkHint()))
 			}
 		}
 	}
 	return warnings
+}
+
+func branchName(period int) string {
+	if period == 1 {
+		return "a branch of equilibria"
+	}
+	return fmt.Sprintf("a branch of cycles of period %d", period)
+}
+
+// kinkHint offers the likely cause of a failure in a model that is not smooth.
+func (s *system) kinkHint() string {
+	rough := []expr.Op{expr.OpMin, expr.OpMax, expr.OpIf, expr.OpAbs, expr.OpFloor, expr.OpMod}
+	if slices.ContainsFunc(expr.Nodes(s.rhs...), func(e expr.Expr) bool { return slices.Contains(rough, e.Op()) }) {
+		return ", perhaps at a kink or a jump of the model"
+	}
+	return ""
 }

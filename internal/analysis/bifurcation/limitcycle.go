@@ -196,9 +196,7 @@ func (c *cycleBranch) describe() (Branch, []Point) {
 		}
 	}
 	slices.Sort(cuts)
-	kind := c.birth.Kind
-	pieces := arcs(len(c.path), cuts, sampleAt,
-		func(position float64) Arc { return Arc{Kind: kind, Stable: multipliersAt(position).stable()} })
+	pieces := arcs(len(c.path), cuts, c.birth.Kind, sampleAt, multipliersAt)
 	pieces[0].Samples = slices.Insert(pieces[0].Samples, 0, hopfSample(c.birth))
 	return Branch{LimitCycle: true, Arcs: pieces, Ends: [2]End{Joins, c.end}}, points
 }

@@ -102,7 +102,7 @@ func (p *plane) followFrom(ctx context.Context, seed crossingSeed) {
 	p.loci = append(p.loci, c)
 	for side, last := range endsOf(c.path) {
 		if c.ends[side].failed() {
-			p.warnings = append(p.warnings, fmt.Sprintf("a %s curve stops at %s: %s", c.kind, p.place(last.U), c.ends[side]))
+			p.warnings = append(p.warnings, fmt.Sprintf("a %s curve stops at %s: %s%s", c.kind, p.place(last.U), c.ends[side], p.kinkHint()))
 		}
 	}
 	for _, point := range c.specialPoints() {

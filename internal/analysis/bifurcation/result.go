@@ -93,7 +93,9 @@ type Point struct {
 // Threshold describes a point at which an infection can first invade.
 type Threshold struct {
 	// Invader is the state whose component of q is 1 in A and B.
-	Invader    int
+	Invader int
+	// Infection tells whether that is an infected state, and not, say, a host that can first persist.
+	Infection  bool
 	A, B       float64
 	Hypotheses []Hypothesis
 	// FoldAt and FoldR0 give the fold at which a backward branch turns, or are NaN.

@@ -146,6 +146,18 @@ func (s *space) inRange(u []float64) bool {
 	return true
 }
 
+// atOpenEnd reports whether a varied parameter is at a value that its range excludes, such as a
+// step or a rate of 0. Eigenvalues are often critical there without any bifurcation.
+func (s *space) atOpenEnd(u []float64) bool {
+	for k, r := range s.ranges {
+		admissible, p := s.model.Params[r.Param].Range, u[s.n+k]
+		if admissible.OpenLo && r.Lo == admissible.Lo && p-r.Lo < closeEnough*s.paramScale(k, p) {
+			return true
+		}
+	}
+	return false
+}
+
 func (s *space) unbounded(u []float64) bool {
 	for i, state := range s.kept {
 		if math.Abs(u[i]) > 1e5*s.largest[state] {

@@ -42,7 +42,8 @@ func (s *space) describeInvasion(p *Point, l local, invader int, others spectrum
 	p.Coefficient, p.CoefficientError = s.measure(l, Transcritical)
 	negative := s.negativeComponent(l)
 	p.Threshold = &Threshold{
-		Invader: s.kept[invader], A: p.Coefficient, B: p.Speed, FoldAt: math.NaN(), FoldR0: math.NaN(),
+		Invader: s.kept[invader], Infection: slices.Contains(s.model.Infected, s.kept[invader]),
+		A: p.Coefficient, B: p.Speed, FoldAt: math.NaN(), FoldR0: math.NaN(),
 		Hypotheses: []Hypothesis{
 			{"the critical eigenvalue is simple", others.nearestGrowth() > 1e3*others.noise},
 			{"every other eigenvalue is stable", p.Attracting},
@@ -90,7 +91,7 @@ func formatComplex(z complex128) string {
 // addBackwardFold finds how far R0 must fall to be rid of the branch born at a backward threshold.
 // The fold may lie outside the scan's range, so the branch is followed afresh in a wide one.
 func (s *space) addBackwardFold(ctx context.Context, p *Point) {
-	if p.Direction != Backward || p.Kind != diseaseFree {
+	if p.Direction != Backward || p.Kind != diseaseFree || !p.Threshold.Infection {
 		return
 	}
 	l, err := s.localAt(p.u, p.Critical)

@@ -78,12 +78,17 @@ func (t *trace) follow(ctx context.Context, start continuation.Point) {
 	t.excuseEdges(t.f, t.path, start.U, &t.ends)
 }
 
-// excuseEdges counts a failure on the edge of the admissible states as leaving them. Models are
-// often singular there, as where a population vanishes.
+// excuseEdges counts a failure on an edge of the ranges or of the admissible states as reaching it.
+// Models are often singular there, as where a step size or a population vanishes.
 func (s *space) excuseEdges(f field, path continuation.Path, start []float64, ends *[2]End) {
 	for side, last := range endsOf(path) {
 		if ends[side].failed() && s.margin(f, last.U, start) < 100*closeEnough {
 			ends[side] = Inadmissible
+		}
+		for k, r := range s.ranges {
+			if p := last.U[s.n+k]; ends[side].failed() && min(p-r.Lo, r.Hi-p) < 100*closeEnough*s.paramScale(k, p) {
+				ends[side] = EndOfRange
+			}
 		}
 	}
 }
@@ -92,8 +97,8 @@ func endsOf(path continuation.Path) [2]continuation.Point {
 	return [2]continuation.Point{path[0], path[len(path)-1]}
 }
 
-// greatestMultiplier is the size of derivative past which a cycle is lost in rounding.
-const greatestMultiplier = 1e6
+// greatestMultiplier ends a cycle deep in chaos, where others of its period crowd too close to tell apart.
+const greatestMultiplier = 300
 
 func (t *trace) judge(side int, from, to continuation.Point) (continuation.Point, continuation.Verdict) {
 	to, verdict := t.clip(t.follower, from, to)
@@ -245,21 +250,27 @@ func (t *trace) turns(point continuation.Point) bool {
 	return math.Abs(scaled[t.n]) < 1e-5*floats.Norm(scaled, 2)
 }
 
-// arcs cuts a path at the given positions, and describes each piece by its middle.
-func arcs(length int, cuts []float64, sample func(position float64) Sample, describe func(position float64) Arc) []Arc {
+// arcs cuts a path at the given positions. The stability of a piece is that of the first place
+// tried at which it is plain.
+func arcs(length int, cuts []float64, kind string, sample func(position float64) Sample, stability func(position float64) spectrum) []Arc {
 	var pieces []Arc
 	from := 0.0
 	for _, to := range append(cuts, float64(length-1)) {
 		if to-from < 1e-9 && length > 1 {
 			continue
 		}
-		arc := describe((from + to) / 2)
-		arc.Samples = []Sample{sample(from)}
+		arc := Arc{Kind: kind, Samples: []Sample{sample(from)}}
+		for _, share := range []float64{0.5, 0.2, 0.8, 0.03, 0.97} {
+			if there := stability(from + share*(to-from)); there.stable() || there.signed(0) > 0 {
+				arc.Stable = there.stable()
+				break
+			}
+		}
 		for position := math.Floor(from) + 1; position < to; position++ {
 			arc.Samples = append(arc.Samples, sample(position))
 		}
 		arc.Samples = append(arc.Samples, sample(to))
-		if last := len(pieces) - 1; last >= 0 && pieces[last].Stable == arc.Stable && pieces[last].Kind == arc.Kind {
+		if last := len(pieces) - 1; last >= 0 && pieces[last].Stable == arc.Stable {
 			pieces[last].Samples = append(pieces[last].Samples, arc.Samples[1:]...)
 		} else {
 			pieces = append(pieces, arc)
@@ -274,11 +285,11 @@ func (t *trace) branch(events []event) Branch {
 	sample := func(u []float64) Sample {
 		return Sample{At: u[t.n], States: convert(t.f.orbit(u), t.fullState), Time: math.NaN()}
 	}
-	pieces := arcs(len(t.path), convert(events, func(e event) float64 { return e.position }),
+	pieces := arcs(len(t.path), convert(events, func(e event) float64 { return e.position }), t.kindOf(t.path[len(t.path)/2].U),
 		func(position float64) Sample { return sample(t.at(position).U) },
-		func(position float64) Arc {
+		func(position float64) spectrum {
 			u := t.at(position).U
-			return Arc{Kind: t.kindOf(u), Stable: t.stability(t.f.jacobian(u), u).stable()}
+			return t.stability(t.f.jacobian(u), u)
 		})
 	if first := &pieces[0]; t.tips[0] != nil {
 		first.Samples = slices.Insert(first.Samples, 0, sample(t.tips[0]))
