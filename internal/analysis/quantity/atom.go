@@ -36,6 +36,7 @@ const (
 	Total       // Of
 	Location    // the nearest Landmark in parameter I
 	Coefficient // of that point
+	BranchSlope // for the strain of state I; positive where its bifurcation at R0 = 1 is backward
 	Slope       // the derivative of the atom whose symbol is Of, by parameter I
 )
 
@@ -111,7 +112,7 @@ func (s Site) Absent() string {
 var kindNames = map[Kind]string{
 	Exists: "exists", Determinant: "det", Radius: "radius", RealPart: "re", ImagPart: "im",
 	Sink: "sink", Saddle: "saddle", Source: "source", NonHyperbolic: "nonhyperbolic", Attracts: "attracts",
-	Peak: "peak", PeakTime: "peaktime", Lyapunov: "lyapunov", Period: "period", Total: "total",
+	Peak: "peak", PeakTime: "peaktime", Lyapunov: "lyapunov", Period: "period", Total: "total", BranchSlope: "a",
 }
 
 // text writes an atom as it would be typed.

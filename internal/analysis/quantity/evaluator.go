@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/epidyn/epidyn/internal/analysis/bifurcation"
 	"github.com/epidyn/epidyn/internal/expr"
 	"github.com/epidyn/epidyn/internal/orbit"
 )
@@ -99,6 +100,8 @@ type Probe struct {
 	Closed bool
 	// Damping grades a predicate by each eigenvalue's angle, and not by its distance from the boundary.
 	Damping bool
+	// Attraction gives the margin of attracts.
+	Attraction func(context.Context, *Probe, Site) float64
 
 	scope  *Scope
 	params []float64
@@ -108,6 +111,8 @@ type Probe struct {
 	slopes map[Atom][]float64
 	tools  map[any]any
 	solved solved
+
+	analyzer *bifurcation.Analyzer
 }
 
 // Probe returns a Probe that has yet to be moved to a point.
@@ -145,7 +150,7 @@ func own[T interface{ Clone() T }](p *Probe, key any, build func() T) T {
 
 // Value computes an atom.
 func (p *Probe) Value(ctx context.Context, a Atom) Value {
-	if a.Kind.OnSite() && a.Kind != Attracts {
+	if a.Kind.OnSite() {
 		return p.onSite(ctx, a)
 	}
 	v, known := p.slow[a]
@@ -176,10 +181,10 @@ func (p *Probe) find(ctx context.Context, a Atom) Value {
 			return v
 		}
 		return finiteOr(p.slope(ctx, of, a.I), noDerivative)
-	case a.Kind == Total:
-		return Value{}
+	case a.Kind == BranchSlope:
+		return p.branchSlope(ctx, a.I)
 	}
-	return missing("only a claim can test attraction")
+	return Value{} // a total, at the start
 }
 
 func finiteOr(x float64, reason string) Value {

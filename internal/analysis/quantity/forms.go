@@ -79,13 +79,16 @@ func (rd *reading) reproduction(n *syntax.Node) expr.Expr {
 	if !rd.hasEquilibria(n) {
 		return expr.Expr{}
 	}
-	if _, err := rd.generation(); err != nil {
+	g, err := rd.generation()
+	if err != nil {
 		return rd.fail(n, "", "%v", err)
 	}
 	a := Atom{Kind: R0, I: -1}
 	if len(n.Args) > 0 {
 		if a.I = rd.infected(n.Args[0]); a.I < 0 {
 			return expr.Expr{}
+		} else if strainOf(g, a.I) < 0 {
+			return rd.fail(n.Args[0], "", "%s belongs to no strain, since no infection leads to it", n.Args[0].Text)
 		}
 	}
 	return rd.Symbol(a)

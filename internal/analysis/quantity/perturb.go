@@ -23,9 +23,7 @@ func (p *Probe) tangent(key string, m *model.Model, graphs func() []expr.Expr, s
 	})
 	return func(motion []float64, param int) []float64 {
 		unit := make([]float64, len(p.params))
-		if param >= 0 {
-			unit[param] = 1
-		}
+		unit[param] = 1
 		return f.Eval(nil, state, p.params, motion, unit)
 	}
 }
@@ -35,32 +33,33 @@ func (sc *Scope) balance() *model.Reduction {
 	return shared(sc, "balance", sc.Model.Base().Reduce)
 }
 
-// restlessness differentiates the equations of an equilibrium: by the kept states, and by each parameter.
-func (p *Probe) restlessness(state []float64) (byState, byParam [][]float64) {
+// balanceJacobian is that of the equations of an equilibrium, by the kept states.
+func (p *Probe) balanceJacobian(state []float64) [][]float64 {
+	r := p.scope.balance()
+	return linalg.Rows(own(p, "balance Jacobian", func() *expr.Function {
+		x := r.Model.StateSymbols()
+		return expr.Compile(slices.Concat(expr.Jacobian(r.Model.Change(), x)...), x, r.Model.ParamSymbols())
+	}).Eval(nil, pick(state, r.Kept), p.params), len(r.Kept))
+}
+
+// pushes has the derivative of those equations by each parameter.
+func (p *Probe) pushes(state []float64) [][]float64 {
 	r := p.scope.balance()
 	change := p.tangent("change", r.Model, r.Model.Change, pick(state, r.Kept))
-	n := len(r.Kept)
-	byState = linalg.NewMatrix(n, n)
-	for j := range n {
-		unit := make([]float64, n)
-		unit[j] = 1
-		for i, entry := range change(unit, -1) {
-			byState[i][j] = entry
-		}
+	pushes := make([][]float64, len(p.params))
+	for k := range pushes {
+		pushes[k] = change(make([]float64, len(r.Kept)), k)
 	}
-	for k := range p.params {
-		byParam = append(byParam, change(make([]float64, n), k))
-	}
-	return byState, byParam
+	return pushes
 }
 
 // motions gives, for each parameter, the derivative of every state of an equilibrium, by the implicit
 // function theorem. It is nil where the equilibrium is not isolated.
 func (p *Probe) motions(state []float64) [][]float64 {
 	r := p.scope.balance()
-	byState, byParam := p.restlessness(state)
+	byParam := p.pushes(state)
 	var lu linalg.LU
-	if lu.Factor(byState) != nil {
+	if lu.Factor(p.balanceJacobian(state)) != nil {
 		return nil
 	}
 	lift := p.tangent("lift", r.Model, func() []expr.Expr {
@@ -82,8 +81,10 @@ func (p *Probe) motions(state []float64) [][]float64 {
 
 // siteMotions is motions, from the closed form where the theorem does not apply.
 func (p *Probe) siteMotions(ctx context.Context, site Site) [][]float64 {
-	if motions := p.motions(p.Equilibrium(ctx, site)); motions != nil {
-		return motions
+	if s := p.site(ctx, site); !s.continuum && s.special == nil {
+		if motions := p.motions(s.state); motions != nil {
+			return motions
+		}
 	}
 	return p.closedMotions(ctx, site)
 }

@@ -92,13 +92,13 @@ func shared[T any](sc *Scope, key any, build func() T) T {
 
 // WithOptions returns a Scope with the same names and atoms that computes with other options.
 func (sc *Scope) WithOptions(change func(*Options)) *Scope {
-	other := sc.on(sc.Model)
+	other := sc.On(sc.Model)
 	change(&other.options)
 	return other
 }
 
-// on returns a Scope with the same atoms for a model with the same states and leading parameters.
-func (sc *Scope) on(m *model.Model) *Scope {
+// On returns a Scope with the same atoms for a model with the same states and leading parameters.
+func (sc *Scope) On(m *model.Model) *Scope {
 	other := NewScope(m, sc.options)
 	other.lets, other.table = sc.lets, sc.table
 	return other
@@ -121,7 +121,7 @@ func (sc *Scope) withStartsAsParams() *Scope {
 		flow.Params, flow.States = m.Params, m.States
 		scheme.Continuous, m.Scheme = &flow, &scheme
 	}
-	return sc.on(&m)
+	return sc.On(&m)
 }
 
 // liftedParams is a point as the parameters of withStartsAsParams.

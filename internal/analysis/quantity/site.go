@@ -17,6 +17,10 @@ type siteState struct {
 	state  []float64
 	reason string
 	absent bool
+	// continuum marks a state that stands for a family. special has the eigenvalues where these
+	// parameter values conserve a total that others do not.
+	continuum bool
+	special   []complex128
 
 	jacobian    [][]float64 // of the reduced model
 	eigenvalues []complex128
@@ -95,7 +99,10 @@ func (p *Probe) linearise(s *siteState) {
 		return expr.Compile(slices.Concat(jacobian, expr.Magnitudes(diagonal)), m.StateSymbols(), m.ParamSymbols())
 	}).Eval(nil, p.scope.kept(s.state), p.params)
 	s.jacobian, s.scale = linalg.Rows(entries[:n*n], n), linalg.MaxAbs(entries[n*n:])
-	if s.eigenvalues = eigenvalues(s.jacobian); s.eigenvalues == nil {
+	if s.eigenvalues = s.special; s.special == nil {
+		s.eigenvalues = eigenvalues(s.jacobian)
+	}
+	if s.eigenvalues == nil {
 		s.reason = "the Jacobian is not finite at the equilibrium"
 	}
 	linalg.SortByGrowth(s.eigenvalues, m.Discrete)
@@ -124,6 +131,8 @@ func eigenvalues(a [][]float64) []complex128 {
 	return []complex128{complex(a[0][0]+shift, 0), complex(a[1][1]-shift, 0)}
 }
 
+const fewerEigenvalues = "a total is conserved at these values, which leaves fewer eigenvalues"
+
 func (p *Probe) onSite(ctx context.Context, a Atom) Value {
 	s := p.site(ctx, a.Site)
 	switch {
@@ -139,6 +148,10 @@ func (p *Probe) onSite(ctx context.Context, a Atom) Value {
 		return finiteOr(linalg.Det(p.typedJacobian(s.state)), notANumber)
 	case p.spectrum(ctx, a.Site).eigenvalues == nil:
 		return missing(s.reason)
+	case a.I >= len(s.eigenvalues):
+		return missing(fewerEigenvalues)
+	case a.Kind == Attracts && p.Attraction != nil:
+		return Value{X: p.Attraction(ctx, p, a.Site)}
 	case a.Kind == Radius:
 		return Value{X: cmplx.Abs(dominant(s.eigenvalues))}
 	case a.Kind == RealPart:
