@@ -3,7 +3,6 @@ package orbit
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/epidyn/epidyn/internal/fault"
 	"github.com/epidyn/epidyn/internal/numeric/linalg"
@@ -155,47 +154,6 @@ func (w *worker) surveyMesh(ctx context.Context, r *track, alpha float64, steps 
 	return s, nil
 }
 
-// firstCounted is the first point of the mesh at which peaks and extrema count.
-func (m *mesh) firstCounted(r *track) int {
-	if m.h == 0 {
-		return 0
-	}
-	return min(int(math.Ceil((r.from-r.begin)/m.h)), len(m.x)-1)
-}
-
-// meshPeak refines the highest point of the mesh by the parabola through it and its neighbours.
-func (w *worker) meshPeak(r *track, m *mesh, gauge law) []float64 {
-	first := m.firstCounted(r)
-	best, highest := first, math.Inf(-1)
-	for n := first; n < len(m.x); n++ {
-		if value := w.eval(gauge, w.gauge, r, m.time(n), m.x[n])[0]; value > highest {
-			best, highest = n, value
-		}
-	}
-	width := 1 + len(w.laws.by)
-	read := func(n int) []float64 { return w.eval(gauge, nil, r, m.time(n), m.x[n])[:width] }
-	value, time := read(best), make([]float64, width)
-	time[0] = m.time(best)
-	if best > first && best < len(m.x)-1 {
-		before, after := read(best-1), read(best+1)
-		shift, bend := vertex(before[0], value[0], after[0])
-		for j := range value {
-			slope, curve := (after[j]-before[j])/2, before[j]-2*value[j]+after[j]
-			value[j] += shift * (slope + shift*curve/2)
-			time[j] = -m.h * (slope + shift*curve) / bend
-		}
-		time[0] = m.time(best) + shift*m.h
-	}
-	return slices.Concat(value, time)
-}
-
-// vertex locates the turning point of the parabola through three values, in steps from the middle
-// one, and gives its second difference.
-func vertex(before, middle, after float64) (shift, bend float64) {
-	bend = before - 2*middle + after
-	return (before - after) / (2 * bend), bend
-}
-
 // deriveByOrder adds what the order itself contributes to the derivatives. It is in the method's
 // weights and not in the graph, so this part is a central difference on the same mesh.
 func (w *worker) deriveByOrder(ctx context.Context, r *track, s *survey, order []float64) error {
@@ -260,18 +218,4 @@ func (w *worker) report(r *track, s *survey) {
 		o.Status = Unsettled
 	}
 	w.finish(r)
-}
-
-func (w *worker) meshExtrema(r *track, m *mesh) {
-	for i := range r.orbit.Extrema {
-		before, middle := math.NaN(), math.NaN()
-		for n := m.firstCounted(r); n < len(m.x); n++ {
-			after := readingAt(w.eval(w.laws.watch, w.readings, r, m.time(n), m.x[n]), len(r.orbit.Peaks)+i).value
-			if opposite(middle-before, after-middle) && math.Abs(after-middle)+math.Abs(middle-before) > 1e-12*math.Abs(middle) {
-				shift, bend := vertex(before, middle, after)
-				r.addExtremum(i, m.time(n-1)+shift*m.h, middle-bend*shift*shift/2, bend < 0)
-			}
-			before, middle = middle, after
-		}
-	}
 }

@@ -43,7 +43,7 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 			run := Run{Times: list(15, 40)}
 			tight := Options{RTol: 1e-11}
 			if name == "Caputo" {
-				tight.MaxSteps = 1e6 // the same mesh for all orbits
+				tight.MaxSteps = 1 // the same mesh for all orbits
 			}
 			want := differences(t, newSolver(t, m, q, tight), m.ParamValues(), run)
 			q.By = m.ParamSymbols()

@@ -118,6 +118,27 @@ func TestExtrema(t *testing.T) {
 	})
 }
 
+// The period of a relaxation oscillation is (3 - 2 ln 2) mu + 7.014 mu^(-1/3), less terms of size log(mu)/mu.
+func TestExtremaOfStiffOscillation(t *testing.T) {
+	m := parse(t, "state x = 2; state y = 0; x' = y; y' = 1000*(1 - x^2)*y - x")
+	bothWays(t, m, Query{Extrema: graphs(t, m, "x")}, Run{From: 100, To: 3000}, func(t *testing.T, o *Orbit) {
+		if e := o.Extrema[0]; len(e) != 3 || o.Steps > 20000 {
+			t.Errorf("extrema %+v in %d steps", e, o.Steps)
+		} else {
+			near(t, "period", list(e[2].Time-e[0].Time), list(1000*(3-2*math.Ln2)+0.7014), 1e-5)
+		}
+	})
+}
+
+func TestNoExtremaAtRest(t *testing.T) {
+	m := parse(t, "state x = 0; state y = 1; x' = y - 3*x; y' = 2 - y")
+	bothWays(t, m, Query{Extrema: m.StateSymbols()}, Run{To: 400}, func(t *testing.T, o *Orbit) {
+		if len(o.Extrema[0])+len(o.Extrema[1]) > 0 {
+			t.Errorf("extrema %+v", o.Extrema)
+		}
+	})
+}
+
 func TestTotals(t *testing.T) {
 	for source, want := range map[string][]float64{
 		"state x = 1; x' = -x":                                     {1 - math.Exp(-2), math.Exp(-2) - math.Exp(-60), math.Exp(-60) - math.Exp(-61)},

@@ -40,9 +40,9 @@ func (s *Solver) compileLanes() *laneProgram {
 	g.addColumns(s.laws.clock)
 	g.addColumns(freshSymbols("control", commonColumns-1)...)
 	g.x = g.addColumns(s.laws.all()...)
-	// There is a column for each peak, with the value to beat, and a last one that is infinite
-	// until peaks and extrema count.
-	g.best = g.addColumns(freshSymbols("best", len(s.laws.peaks)+min(len(s.laws.extrema), 1))...)
+	// There is a column for each peak, with the value to beat, and for each list of extrema, with
+	// its last value. All are infinite until they count.
+	g.best = g.addColumns(freshSymbols("best", len(s.laws.peaks)+len(s.laws.extrema))...)
 	build := g.flowStep
 	if s.laws.discrete {
 		build = g.mapStep
@@ -214,8 +214,10 @@ func (g *laneGraph) meets(y, f, fEnd []expr.Expr, h, end expr.Expr) expr.Expr {
 		case peak < len(l.peaks):
 			met = or(met, and(crest, expr.Lt(g.states[g.best+peak], expr.Add(value, reach))))
 		default:
-			counts := expr.Lt(g.states[g.best+len(l.peaks)], expr.Num(math.MaxFloat64))
-			met = or(met, and(and(turns, counts), expr.Lt(expr.Mul(expr.Num(g.ripple()), expr.Abs(value)), reach)))
+			level := g.states[g.best+peak]
+			counts := expr.Lt(level, expr.Num(math.MaxFloat64))
+			differs := expr.Lt(expr.Mul(expr.Num(g.ripple()), expr.Abs(value)), expr.Add(expr.Abs(expr.Sub(value, level)), reach))
+			met = or(met, and(turns, and(counts, differs)))
 		}
 	}
 	return met

@@ -13,7 +13,7 @@ const (
 	laneStepsPerStep = 20
 	// stepsBeforeLane is how long a single orbit runs before compiling for a lane can pay.
 	stepsBeforeLane = 3000
-	// A lane comes back for a test of stiffness after as many steps as it has taken, within these bounds.
+	// A lane comes back for a test of stiffness after as many explicit steps as it has taken, within these bounds.
 	leastAllowance = 1024
 	mostAllowance  = 8192
 	batchLanes     = 96
@@ -57,17 +57,17 @@ func (w *worker) load(lane int, r *track) {
 	if r.orbit.Reached < len(r.times) {
 		stop = min(stop, r.times[r.orbit.Reached])
 	}
-	l.allowances[lane] = float64(min(max(r.orbit.Steps, leastAllowance), mostAllowance))
+	l.allowances[lane] = float64(min(max(r.orbit.Steps-r.handedBack, leastAllowance), mostAllowance))
 	c[columnTime][lane], c[columnStop][lane], c[columnAllowance][lane] = r.t, stop, l.allowances[lane]
 	scatter(c[l.x:], lane, r.x)
-	for i := range len(r.orbit.Peaks) + min(len(r.orbit.Extrema), 1) {
+	for i := range len(r.orbit.Peaks) + len(r.levels) {
 		switch best := &c[l.best+i][lane]; {
 		case !r.counting:
 			*best = math.Inf(1)
 		case i < len(r.orbit.Peaks):
 			*best = w.toBeat(&r.orbit.Peaks[i])
 		default:
-			*best = 0
+			*best = r.levels[i-len(r.orbit.Peaks)]
 		}
 	}
 	if w.laws.discrete {

@@ -20,9 +20,9 @@ func (w *worker) findExtrema(r *track, end float64) {
 	for i := range r.orbit.Extrema {
 		before, after := readingAt(r.readings, first+i), readingAt(w.trial.readings, first+i)
 		turns := before.rate != 0 && (after.rate == 0 || opposite(before.rate, after.rate))
-		if turns && w.trial.h*math.Abs(before.rate-after.rate) > w.ripple()*math.Abs(before.value) {
+		if turns {
 			t := w.turningPoint(r, first+i, end)
-			r.addExtremum(i, t, w.readAt(r, first+i, t).value, before.rate > 0)
+			w.addExtremum(r, i, t, w.readAt(r, first+i, t).value, before.rate > 0)
 		}
 	}
 }
@@ -44,8 +44,42 @@ func (w *worker) delayOfCrest(r *track, i int, t float64) {
 // ripple is the relative size of the wiggles that step control leaves on an orbit at rest.
 func (s *Solver) ripple() float64 { return 100 * s.rtol }
 
-func (r *track) addExtremum(i int, t, value float64, maximum bool) {
-	r.orbit.Extrema[i] = append(r.orbit.Extrema[i], Extremum{Time: r.timeAt(t), Value: value, Maximum: maximum})
+// addExtremum ignores ripples: a turn counts if it differs from the one before, and stands if the
+// orbit then moves away from it.
+func (w *worker) addExtremum(r *track, i int, t, value float64, maximum bool) {
+	if w.isLevel(value, r.levels[i]) {
+		return
+	}
+	list := r.orbit.Extrema[i]
+	if last := len(list) - 1; last >= 0 && list[last].Maximum == maximum {
+		list = list[:last] // that was a ripple on a plateau
+	}
+	r.orbit.Extrema[i], r.levels[i] = append(list, Extremum{Time: r.timeAt(t), Value: value, Maximum: maximum}), value
+}
+
+func (s *Solver) isLevel(a, b float64) bool { return math.Abs(a-b) <= s.ripple()*math.Abs(a) }
+
+// beginCounting is for the time from which peaks and extrema count.
+func (w *worker) beginCounting(r *track) {
+	r.counting = true
+	w.considerPeaks(r, nil)
+	for i := range r.levels {
+		r.levels[i] = w.extremumValue(r, i)
+	}
+}
+
+func (w *worker) extremumValue(r *track, i int) float64 {
+	w.refresh(r)
+	return readingAt(r.readings, len(r.modes)+len(r.orbit.Peaks)+i).value
+}
+
+// dropLastRipples removes a last extremum that the orbit never left.
+func (w *worker) dropLastRipples(r *track) {
+	for i, list := range r.orbit.Extrema {
+		if len(list) > 0 && w.isLevel(r.levels[i], w.extremumValue(r, i)) {
+			r.orbit.Extrema[i] = list[:len(list)-1]
+		}
+	}
 }
 
 // noteCorners adds the extrema at a switch, where a rate or a jump reverses the direction.
@@ -59,12 +93,12 @@ func (w *worker) noteCorners(r *track) {
 		heading := before.rate
 		if jump := after.value - before.value; math.Abs(jump) > w.ripple()*math.Abs(before.value) {
 			if opposite(heading, jump) {
-				r.addExtremum(i, r.t, before.value, heading > 0)
+				w.addExtremum(r, i, r.t, before.value, heading > 0)
 			}
 			heading = jump
 		}
 		if opposite(heading, after.rate) {
-			r.addExtremum(i, r.t, after.value, heading > 0)
+			w.addExtremum(r, i, r.t, after.value, heading > 0)
 		}
 	}
 }

@@ -17,15 +17,21 @@ type stiffness struct {
 	inBulk       bool // the explicit steps run in lanes, and so are cheap
 	votes        int  // for the other method, in a row
 	explicitStep float64
-	retryAt      int // in steps, after a trial that failed
+	paid         bool // the implicit method has taken far longer steps
+	// After handing back at that step, it waits for a pause that doubles while it does not pay.
+	handedBack, pause int
 }
 
 // judgeStiffness picks the method for the next step, after an accepted one.
 func (w *worker) judgeStiffness(r *track) {
 	if r.implicit {
 		r.orbit.Stiff = true
+		r.paid = r.paid || r.h > 2*implicitGain*r.explicitStep
 		if r.vote(r.h < implicitGain*r.explicitStep || r.h*w.implicit.norm < 1) >= probation {
-			r.implicit, r.votes, r.retryAt = false, 0, r.orbit.Steps+max(r.orbit.Steps/2, 200)
+			r.implicit, r.votes, r.handedBack = false, 0, r.orbit.Steps
+			if r.pause = max(2*r.pause, 200); r.paid {
+				r.pause = 0
+			}
 		}
 		return
 	}
@@ -33,9 +39,9 @@ func (w *worker) judgeStiffness(r *track) {
 	if r.inBulk {
 		worth = laneStepsWorthImplicit
 	}
-	far := r.orbit.Steps >= r.retryAt && r.end-r.t > worth*r.h
+	far := r.orbit.Steps >= r.handedBack+r.pause && r.end-r.t > worth*r.h
 	if r.vote(far && w.explicit.stiffness(w, r) > stiffLevel) >= stiffVotes {
-		r.implicit, r.votes, r.explicitStep = true, 0, w.trial.h
+		r.implicit, r.votes, r.paid, r.explicitStep = true, 0, false, w.trial.h
 	}
 }
 

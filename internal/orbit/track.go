@@ -20,6 +20,7 @@ type track struct {
 	readings         []float64 // of the watched expressions at x
 	floor, high      []float64 // each entry's absolute tolerance, and the greatest size seen
 	mark             []float64 // the states at the last test of settling
+	levels           []float64 // the value at the last of each list of extrema
 	truth, pinned    []bool    // of each event's condition; of each guard, see cross
 	rows, clockTimes []float64 // the memory of orbit.Values and Derivatives, and of times
 
@@ -52,6 +53,7 @@ func (s *Solver) newTrack() *track {
 		constants: make([]float64, len(l.params)+len(l.guards)),
 		x:         vector(), f: vector(), floor: vector(), high: vector(), mark: make([]float64, len(l.states)),
 		readings: make([]float64, readingSize*(len(l.guards)+len(l.peaks)+len(l.extrema))),
+		levels:   make([]float64, len(l.extrema)),
 		truth:    make([]bool, len(l.events)), pinned: make([]bool, len(l.guards)),
 	}
 	r.modes = r.constants[len(l.params):]
@@ -204,11 +206,11 @@ func (w *worker) arrive(r *track) {
 		w.resetTotals(r)
 	}
 	if !r.counting && r.t >= r.from {
-		r.counting = true
-		w.considerPeaks(r, nil)
+		w.beginCounting(r)
 	}
 	if r.t >= r.end && !(r.Settle && w.extend(r)) {
 		w.considerEnd(r)
+		w.dropLastRipples(r)
 		w.finish(r)
 		return
 	}

@@ -63,11 +63,11 @@ func scout(ctx context.Context, m *model.Model, solver *orbit.Solver, run orbit.
 		return plainHorizon, err
 	}
 	end := math.Inf(1)
-	if turns := slices.Concat(whole.Extrema...); len(turns) > 2*swingsShown {
+	if turns := slices.Concat(whole.Extrema...); len(turns) > 4 && whole.Status != orbit.Finished {
+		// The swings last, so a lull between them is no end.
+		return turns[min(2*swingsShown, len(turns)-1)].Time, nil
+	} else if len(turns) > 2*swingsShown {
 		end = turns[2*swingsShown].Time
-		if whole.Status != orbit.Finished {
-			return end, nil // the swings last, so a lull between them is no end
-		}
 	}
 	run.Settle, run.Times = false, geometricTimes(whole.End, m.Discrete)
 	o, err := solver.One(ctx, run)
