@@ -178,6 +178,17 @@ func TestFailuresAreNamed(t *testing.T) {
 	}
 }
 
+func TestExtremeTolerances(t *testing.T) {
+	m := parse(t, closedSIR)
+	for _, options := range []Options{{RTol: 1e-15}, {RTol: 1e-3}, {RTol: 1e-6, ATol: 1e-6}} {
+		o, err := newSolver(t, m, Query{Peaks: graphs(t, m, "I")}, options).One(t.Context(), Run{Params: m.ParamValues(), To: 100})
+		if err != nil || o.Status != Finished {
+			t.Fatal(err, o.Status)
+		}
+		near(t, fmt.Sprint("the peak with ", options.RTol), list(o.Peaks[0].Value), list(sirPeak), 100*options.RTol)
+	}
+}
+
 func TestWorkIsBounded(t *testing.T) {
 	m := parse(t, "state x = 1; state y = 0; x' = y; y' = -x")
 	o, err := newSolver(t, m, Query{}, Options{MaxSteps: 4000}).One(t.Context(), Run{To: 1e12})

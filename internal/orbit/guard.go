@@ -19,7 +19,7 @@ type guard struct {
 	timed             bool // the value holds the clock
 }
 
-// bandWidth is the half width of a band, relative to the guard's magnitude.
+// bandWidth is the half width of a band, relative to the guard's roundingScale.
 const bandWidth = 8 * epsilon
 
 const epsilon = 0x1p-52
@@ -123,13 +123,36 @@ func (s *system) addGuard(value expr.Expr, isFloor bool) expr.Expr {
 	if i := s.findGuard(value, isFloor); i >= 0 {
 		return s.guards[i].mode
 	}
-	band := expr.Mul(expr.Num(bandWidth), expr.Magnitudes([]expr.Expr{value})[0])
+	band := expr.Mul(expr.Num(bandWidth), roundingScale(value))
 	g := guard{
 		value: value, band: expr.If(expr.Lt(band, expr.Num(math.MaxFloat64)), band, expr.Zero),
 		mode: expr.Fresh("mode"), isFloor: isFloor, timed: value.DependsOn(s.clock),
 	}
 	s.guards = append(s.guards, g)
 	return g.mode
+}
+
+// roundingScale bounds, to first order, the error of e in units of the relative error of its leaves.
+// Unlike expr.Magnitudes it stays small where a product of differences vanishes.
+func roundingScale(e expr.Expr) expr.Expr {
+	scales := map[expr.Expr]expr.Expr{}
+	for _, node := range expr.Nodes(e) {
+		args := node.Args()
+		scale := expr.Zero
+		if op := node.Op(); op != expr.OpAdd && op != expr.OpSub && op != expr.OpMul && op != expr.OpNeg {
+			scale = expr.Abs(node)
+		}
+		places := freshSymbols("argument", len(args))
+		for i, arg := range args {
+			if node.Op() == expr.OpPow && i == 1 && arg.Op() == expr.OpConst {
+				continue
+			}
+			slope := node.With(places...).Derivative(places[i]).Substitute(expr.Bind(places, args))
+			scale = expr.Add(scale, expr.Mul(expr.Abs(slope), scales[arg]))
+		}
+		scales[node] = scale
+	}
+	return scales[e]
 }
 
 // addProbes integrates each sine and cosine in a guard or a peak as a hidden state, so that error

@@ -32,8 +32,8 @@ type Solver struct {
 // New prepares a solver. The compiling waits until it is needed.
 func New(m *model.Model, q Query, options Options) (*Solver, error) {
 	rtol := cmp.Or(options.RTol, DefaultRTol)
-	if !(rtol >= 1e-14 && rtol <= 0.1) {
-		return nil, fault.Input("the relative tolerance must lie between 1e-14 and 0.1, not %g", rtol)
+	if !(rtol >= 1e-15 && rtol < 1) {
+		return nil, fault.Input("the relative tolerance must lie between 1e-15 and 1, not %g", rtol)
 	}
 	if !(options.ATol >= 0) || math.IsInf(options.ATol, 0) {
 		return nil, fault.Input("the absolute tolerance must be a positive number, not %g", options.ATol)

@@ -13,6 +13,7 @@ func TestSwitchesAreNeverSteppedOver(t *testing.T) {
 		{"a short window", x + "if(500 < t < 500.001, 1000, 0)", "x", list(1000), list(2), 1000 * 500 * 1e-14},
 		{"a window by abs", x + "if(abs(t - 500) < 0.001, 1000, 0)", "x", list(1000), list(3), 1e-8},
 		{"a window by a square", x + "if((t - 500)^2 < 0.01, 1, 0)", "x", list(1000), list(1.2), 1e-9},
+		{"two windows by a polynomial", x + "if((t - 50)*(t - 51)*(t - 53)*(t - 54) < 0, 1, 0)", "x", list(100), list(3), 1e-11},
 		{"weekly", x + "if(mod(t, 7) < 1, 1, 0)", "x", list(700), list(101), 1e-11},
 		{"seasonal", x + "if(sin(2*pi*t) > 0.99, 1, 0)", "x", list(50), list(1 + 50*math.Acos(0.99)/math.Pi), 1e-10},
 		{"floor", x + "floor(t)", "x", list(10.5), list(51), 1e-12},

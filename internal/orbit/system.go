@@ -233,8 +233,10 @@ func (s *system) rates(graphs, rhs []expr.Expr) []expr.Expr {
 	return expr.Directional(graphs, appended(s.states, s.clock), appended(rhs, expr.One))
 }
 
-// forced reports whether the right sides hold the clock, other than in switches.
-func (s *system) forced() bool { return slices.ContainsFunc(s.rhs, expr.Holds(s.clock)) }
+// forced reports whether the clock matters other than in switches that are linear in it.
+func (s *system) forced() bool {
+	return slices.ContainsFunc(slices.Concat(s.rhs, s.byClock(s.watched())), expr.Holds(s.clock))
+}
 
 func freshSymbols(name string, count int) []expr.Expr {
 	symbols := make([]expr.Expr, count)

@@ -92,7 +92,7 @@ func Warnings(m *model.Model, o *orbit.Orbit) []string {
 		if m.Discrete {
 			when = "at"
 		}
-		warnings = append(warnings, fmt.Sprintf("%s went negative %s %s (%.6g); the orbit is not clamped",
+		warnings = append(warnings, fmt.Sprintf("%s went negative %s %s (%.6g), and is not clamped; declare it `in -inf..inf` if that is meant",
 			m.States[s.State].Name, when, orbit.Moment(m, s.Time), s.Value))
 	}
 	if s := o.Underflow; s.Seen && slices.Contains(m.Infected, s.State) {
