@@ -73,6 +73,7 @@ var exportModels = map[string]string{
 		when R < 1 from start: I0 = 0, R = 2
 		when gamma < 0.31: N = 110`,
 	"reset": "state v = 0\nv' = 1.2 - v\nwhen v >= 1: v = 0\nsimulate to 10 every 2.5",
+	"round": "param a = 1\nstate x = 1\nx' = a\nwhen x >= 2: a = 3\nwhen x <= 1.5 from start: a = if(x == 1, 2, 5)\nsimulate to 3 every 1",
 	"map": `
 		param r = 2.8
 		state x = 0.1
@@ -148,7 +149,7 @@ func TestPythonRuns(t *testing.T) {
 
 func TestRRuns(t *testing.T) {
 	checkScripts(t, script.R, ".R", testenv.Program(t, "Rscript"), "-e",
-		`for (file in commandArgs(TRUE)) local({ writeLines("next"); source(file, local = TRUE); write.csv(simulate(), row.names = FALSE) })`)
+		`for (file in commandArgs(TRUE)) local({ writeLines("next"); source(file, local = TRUE); simulate(); write.csv(simulate(), row.names = FALSE) })`)
 }
 
 func TestODERuns(t *testing.T) {

@@ -3,11 +3,13 @@
 package listing
 
 import (
+	"math"
 	"slices"
 	"strconv"
 
 	"github.com/epidyn/epidyn/internal/expr"
 	"github.com/epidyn/epidyn/internal/fault"
+	"github.com/epidyn/epidyn/internal/format/draft"
 	"github.com/epidyn/epidyn/internal/model"
 )
 
@@ -66,10 +68,26 @@ func (l *Listing) arrivesAtStart(condition expr.Expr) bool {
 		}
 		return e
 	})[0]
-	params := l.ParamValues()
-	truths := expr.Compile([]expr.Expr{before, condition}, l.ParamSymbols(), l.StateSymbols(), []expr.Expr{l.Clock()}).
-		Eval(nil, params, l.StartValues(params), []float64{0})
+	truths := l.AtStart(before, condition)
 	return truths[0] == 0 && truths[1] != 0
+}
+
+// AtStart evaluates formulas of the parameters, the states and the clock where the orbit starts.
+func (l *Listing) AtStart(formulas ...expr.Expr) []float64 {
+	params := l.ParamValues()
+	f := expr.Compile(formulas, l.ParamSymbols(), l.StateSymbols(), []expr.Expr{l.Clock()})
+	return f.Eval(nil, params, l.StartValues(params), []float64{0})
+}
+
+// ATol is an absolute tolerance for a solver: twelve digits of the smallest start value that is not 0, or of 1.
+func (l *Listing) ATol() string {
+	smallest := 1.0
+	for _, start := range l.AtStart(l.StateSymbols()...) {
+		if start != 0 {
+			smallest = min(smallest, math.Abs(start))
+		}
+	}
+	return draft.Decimal(math.Pow10(int(math.Floor(math.Log10(max(smallest, 1e-30)))) - 12))
 }
 
 // clocked writes the time of a discretised model as n*h.

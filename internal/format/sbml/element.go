@@ -21,9 +21,10 @@ type element struct {
 	place    draft.Place
 }
 
-// parseXML reads decoded text. The decoder knows only XML's five entities, so none is ever fetched or expanded.
+// parseXML reads decoded text. It knows only the fixed entities of XML and HTML, so none is ever fetched or expanded.
 func parseXML(file, text string) (*element, error) {
 	decoder := xml.NewDecoder(strings.NewReader(text))
+	decoder.Entity = xml.HTMLEntity
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
 	open := []*element{{}}
 	for {

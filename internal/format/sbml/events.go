@@ -127,7 +127,7 @@ func (r *reader) disturbed(t *draft.Term, e *event, earlier []*event) bool {
 			continue
 		}
 		for _, jump := range other.jumps {
-			if reads[jump.Name] || r.byName[jump.Name].source.tag() == "compartment" {
+			if reads[jump.Name] || (len(reads) > 0 && r.byName[jump.Name].source.tag() == "compartment") {
 				return true
 			}
 		}

@@ -45,7 +45,11 @@ func (r *reader) readReactions() {
 func (r *reader) localParameters(x *reaction, law *element) scope {
 	local := scope{}
 	for _, e := range append(law.list("listOfParameters"), law.list("listOfLocalParameters")...) {
-		q := r.add(r.unusedName(x.name+"_"+r.id(e)), e)
+		if local[r.id(e)] != nil {
+			r.fail(e, "the reaction %s has two parameters %q", x.name, e.attr("id"))
+			break
+		}
+		q := r.add(r.unusedName(x.name+"_"+e.attr("id")), e)
 		q.start = r.numeric(e, "value")
 		if name := e.attr("name"); name != e.attr("id") {
 			q.meaning = name

@@ -201,7 +201,8 @@ func (r *reader) readSpecies() {
 			r.fail(e, "%q is not a compartment", e.attr("compartment"))
 		}
 		dimensions := r.numeric(compartment.source, "spatialDimensions")
-		if point := dimensions != nil && dimensions.Is(0); !point && !r.flag(e, "hasOnlySubstanceUnits", false) {
+		sizeless := dimensions != nil && dimensions.Is(0)
+		if !sizeless && !r.flag(e, "hasOnlySubstanceUnits", false) {
 			q.size = compartment
 		}
 		q.boundary = r.flag(e, "boundaryCondition", false) || r.flag(e, "constant", false)

@@ -15,7 +15,7 @@ var python = language{
 	naming: listing.Naming{Time: "t", Step: "n", Reserved: strings.Fields(ownNames + `
 		False None True and as assert async await break class continue def del elif else except finally for from
 		global if import in is lambda nonlocal not or pass raise return try while with yield
-		np special solve_ivp min max float int list len range zip enumerate print repr map any abs dict RuntimeError`)},
+		np special solve_ivp Radau min max float int list len range zip enumerate print repr map any abs globals RuntimeError`)},
 	dialect: listing.Dialect{
 		Calls: listing.Calls("np.", map[expr.Op]string{
 			expr.OpAtan: "np.arctan(%s)", expr.OpGamma: "special.gamma(%s)", expr.OpExprel: "special.exprel(%s)",

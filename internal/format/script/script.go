@@ -31,18 +31,19 @@ type language struct {
 
 // program is what a template lays out. All its text is code, but for Title and the remarks, which are single lines.
 type program struct {
-	Title          string
-	Clock          string
-	Discrete       bool
-	To, Every      string
-	Params, States []line
-	StateNames     []string
-	Columns        []string // the states' names in the model, which need no escaping
-	Start, Rhs     block
-	Uses           map[string]bool // helper functions
+	Title           string
+	Clock           string
+	Discrete        bool
+	To, Every, ATol string
+	Params, States  []line
+	StateNames      []string
+	Columns         []string // the states' names in the model, which need no escaping
+	Start, Rhs      block
+	Uses            map[string]bool // helper functions
 
 	// Events and what they need. A flow stops wherever one of the Boundaries changes sign.
 	Events                 []event
+	Jumping                []string // the parameters that events set
 	Conditions, Boundaries block
 	AtStart                []bool
 }
@@ -89,7 +90,7 @@ func layOut(p listing.Printer) *program {
 	to, every := p.Grid()
 	out := &program{
 		Title: draft.OneLine(p.Title), Clock: p.Name(p.Clock()), Discrete: p.Discrete,
-		To: draft.Decimal(to), Every: draft.Decimal(every),
+		To: draft.Decimal(to), Every: draft.Decimal(every), ATol: p.ATol(),
 		StateNames: p.Names(p.StateSymbols()), Columns: p.StateNames(),
 		Start: blockOf(p, p.Number, p.Starts()), Rhs: blockOf(p, p.Number, p.Equations),
 		Uses: map[string]bool{},
@@ -121,9 +122,12 @@ func (out *program) addEvents(p listing.Printer) {
 	for _, e := range p.Events {
 		params := slices.DeleteFunc(slices.Clone(e.Targets), func(target expr.Expr) bool { return p.StateIndex(target.Name()) >= 0 })
 		out.Events = append(out.Events, event{p.Names(e.Targets), p.Names(params), blockOf(p, p.Number, e.Values)})
+		out.Jumping = append(out.Jumping, p.Names(params)...)
 		out.AtStart = append(out.AtStart, e.AtStart)
 		conditions = append(conditions, e.Condition)
 	}
+	slices.Sort(out.Jumping)
+	out.Jumping = slices.Compact(out.Jumping)
 	if !p.Discrete {
 		moving := expr.Holds(append(p.StateSymbols(), expr.Time)...)
 		boundaries := slices.DeleteFunc(listing.Boundaries(conditions...), func(e expr.Expr) bool { return !moving(e) })

@@ -132,10 +132,8 @@ func (r *reader) undefined(at span) *draft.Term {
 	if r.err != nil {
 		return draft.Zero
 	}
-	for _, d := range r.definitions {
-		if d.kind == auxiliary && strings.EqualFold(d.at.text, at.text) {
-			return r.fail(at, "%s is an aux quantity, which formulas cannot use: define it without aux", at.text)
-		}
+	if r.byKey["aux "+strings.ToLower(at.text)] != nil {
+		return r.fail(at, "%s is an aux quantity, which formulas cannot use: define it without aux", at.text)
 	}
 	if near := syntax.Nearest(strings.ToLower(at.text), slices.Sorted(maps.Keys(r.byKey))); near != "" {
 		return r.fail(at, "%s is not defined; is it %s?", at.text, r.byKey[near].name)

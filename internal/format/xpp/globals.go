@@ -1,6 +1,7 @@
 package xpp
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -8,9 +9,6 @@ import (
 	"github.com/epidyn/epidyn/internal/fault"
 	"github.com/epidyn/epidyn/internal/model"
 )
-
-// nudge moves a timed event off XPPAUT's grid: it misses a crossing that lands exactly on a step.
-var nudge = expr.Num(1e-7)
 
 // events writes each as a global. Their formulas name no fixed quantity, which would be stale there.
 func (w *writer) events() error {
@@ -110,16 +108,29 @@ func (w *writer) comparisonMargin(c expr.Expr, wanted bool) expr.Expr {
 	if (c.Op() == expr.OpLt || c.Op() == expr.OpLe) == wanted {
 		above, below = below, above
 	}
-	difference := expr.Sub(above, below)
-	switch strict := (c.Op() == expr.OpLt || c.Op() == expr.OpGt) == wanted; {
-	case c.DependsOn(w.StateSymbols()...):
-		return difference
-	case !c.DependsOn(expr.Time):
+	if !c.DependsOn(append(w.StateSymbols(), expr.Time)...) {
 		return stepMargin(c, wanted)
-	case strict:
-		return expr.Sub(difference, nudge)
 	}
-	return expr.Add(difference, nudge)
+	if strict := (c.Op() == expr.OpLt || c.Op() == expr.OpGt) == wanted; strict {
+		return expr.Sub(expr.Sub(above, below), w.nudge(c))
+	}
+	return expr.Add(expr.Sub(above, below), w.nudge(c))
+}
+
+// nudge moves a crossing off XPPAUT's grid, since it misses one that lands exactly on a step. It is
+// a billionth of the comparison's threshold, or so.
+func (w *writer) nudge(comparison expr.Expr) expr.Expr {
+	sides := comparison.Args()
+	if expr.Holds(append(w.StateSymbols(), expr.Time)...)(sides[0]) {
+		slices.Reverse(sides)
+	}
+	size := 1.0
+	for _, side := range slices.Backward(w.AtStart(sides...)) {
+		if side != 0 && !math.IsInf(side, 0) && !math.IsNaN(side) {
+			size = math.Abs(side)
+		}
+	}
+	return expr.Num(math.Pow10(int(math.Floor(math.Log10(size))) - 9))
 }
 
 // stepMargin serves a condition on parameters, which only other events change.
@@ -159,7 +170,28 @@ func (w *writer) global(sign string, crossing expr.Expr, event model.Event, orde
 	var jumps []string
 	for _, i := range order {
 		target := event.Targets[i]
-		jumps = append(jumps, w.Name(target)+"="+w.inline(expr.If(guard, event.Values[i], target)))
+		jumps = append(jumps, w.Name(target)+"="+w.inline(withoutEquals(expr.If(guard, event.Values[i], target))))
 	}
 	w.line("global %s %s {%s}", sign, w.inline(crossing), strings.Join(jumps, ";"))
+}
+
+// withoutEquals rewrites the comparisons that hold the sign =, at which XPPAUT would split an assignment.
+func withoutEquals(e expr.Expr) expr.Expr {
+	return expr.Rewrite([]expr.Expr{e}, func(e expr.Expr) expr.Expr {
+		if !e.Op().IsComparison() {
+			return e
+		}
+		less, greater := expr.Lt(e.Arg(0), e.Arg(1)), expr.Lt(e.Arg(1), e.Arg(0))
+		switch e.Op() {
+		case expr.OpLe:
+			return expr.Apply(expr.OpNot, greater)
+		case expr.OpGe:
+			return expr.Apply(expr.OpNot, less)
+		case expr.OpNe:
+			return expr.Apply(expr.OpOr, less, greater)
+		case expr.OpEq:
+			return expr.Apply(expr.OpNot, expr.Apply(expr.OpOr, less, greater))
+		}
+		return e
+	})[0]
 }

@@ -21,7 +21,9 @@ func (s *source) place(offset int) draft.Place {
 	if !exact {
 		line--
 	}
-	return draft.Place{File: s.file, Line: line + 1, Column: utf8.RuneCountInString(s.text[s.starts[line]:offset]) + 1}
+	before := s.text[s.starts[line]:offset]
+	counted := min(len(before), maxLineLength) // past this, bytes will do for characters
+	return draft.Place{File: s.file, Line: line + 1, Column: utf8.RuneCountInString(before[:counted]) + len(before) - counted + 1}
 }
 
 // span is text in which each byte remembers its offset in the file, through continued lines and arrays.

@@ -217,8 +217,10 @@ func (r *reader) define(kind kind, name string, at, formula span) *definition {
 	d := &definition{kind: kind, name: name, at: at, formula: formula, comment: r.comment}
 	r.definitions = append(r.definitions, d)
 	key := strings.ToLower(name)
+	if kind == auxiliary {
+		key = "aux " + key // may repeat the name of anything but another aux
+	}
 	switch first := r.byKey[key]; {
-	case kind == auxiliary:
 	case first != nil:
 		r.fail(at, "%s is already defined on line %d (XPPAUT ignores the case of names)", name, r.place(first.at.offset()).Line)
 	case key == "t":

@@ -1,6 +1,7 @@
 package xpp
 
 import (
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -45,12 +46,8 @@ func (r *reader) settleNames() {
 
 // unusable also keeps a function of the file from hiding one that a translation needs, such as floor.
 func (r *reader) unusable(name string, kind kind) bool {
-	for _, b := range builtins {
-		if kind == function && b.name == name {
-			return true
-		}
-	}
-	return syntax.Reserved(name) || r.byName[name] != nil
+	hides := kind == function && slices.ContainsFunc(slices.Collect(maps.Values(builtins)), func(b builtin) bool { return b.name == name })
+	return hides || syntax.Reserved(name) || r.byName[name] != nil
 }
 
 func (r *reader) ofKinds(kinds ...kind) []*definition {

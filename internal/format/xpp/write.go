@@ -190,7 +190,8 @@ func (w *writer) options() {
 		w.comment("Short fixed steps: XPPAUT finds a switch only to within a step.")
 		w.line("@ meth=rungekutta,dt=%s,nout=%s", draft.Decimal(dt), draft.Decimal(stride))
 	default:
-		w.line("@ meth=cvode,tol=1e-10,atol=1e-14,dt=%s", draft.Decimal(every))
+		// XPPAUT hands CVODE tol as the absolute tolerance, and atol as the relative one.
+		w.line("@ meth=cvode,tol=%s,atol=1e-10,dt=%s", w.ATol(), draft.Decimal(every))
 	}
 	w.line("@ total=%s,xhi=%[1]s,maxstor=%.0f,bound=1e30", draft.Decimal(to), to/every+10)
 	w.line("done")
