@@ -104,11 +104,12 @@ func TestSBMLRefusals(t *testing.T) {
 		"<!DOCTYPE sbml [<!ENTITY e SYSTEM 'other.xml'>]><sbml>&e;</sbml>":                                           "entity declarations",
 		"<sbml level='3' xmlns:f='http://www.sbml.org/sbml/level3/version1/fbc/version2' f:required='false'></sbml>": `package "fbc"`,
 
+		document(""):                "the model is empty",
 		document("<listOfWishes/>"): "<listOfWishes> is not supported inside <model>",
 		document(`<listOfParameters><parameter id="a b"/></listOfParameters>`):                                          `has the id "a b"`,
 		document(`<listOfParameters><parameter id="a" value="1,5"/></listOfParameters>`):                                `"1,5" is not a number`,
 		document(`<listOfReactions><reaction id="r" fast="true"/></listOfReactions>`):                                   "fast reactions",
-		document(`<listOfRules><algebraicRule><math><cn>1</cn></math></algebraicRule></listOfRules>`):                   "algebraic rules",
+		document(x + `<listOfRules><algebraicRule><math><cn>1</cn></math></algebraicRule></listOfRules>`):               "algebraic rules",
 		document(x + `<listOfRules>` + assign("x", "<ci>y</ci>") + assign("y", "<ci>x</ci>") + `</listOfRules>`):        "depends on itself",
 		document(x + `<listOfEvents><event>` + after + `<delay><math><cn>1</cn></math></delay></event></listOfEvents>`): "events with a delay",
 

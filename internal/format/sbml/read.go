@@ -148,6 +148,9 @@ func (r *reader) declare() {
 			}
 		}
 	}
+	if len(r.quantities) == 0 {
+		r.fail(r.model, "the model is empty: it has no compartment, species or parameter")
+	}
 	for _, q := range r.quantities {
 		if id := q.name; syntax.Reserved(id) {
 			q.name = r.unusedName(id)
