@@ -53,24 +53,20 @@ func (b Backend) resolve() Backend {
 
 func (b Backend) usable() error { return verdicts[b]() }
 
-var forceVectors int
-
 // width is the number of lanes that run together in a batch of that many.
 func (p *Program) width(lanes int) int {
 	set, emits := vectorSets[p.backend]
 	if !emits {
 		return min(roundUp(lanes, quadLanes), interpreterWidth)
 	}
-	// Short routines need many vectors in flight to hide latency; long ones must fit the instruction cache.
+	// Short routines need many vectors in flight to hide latency; long ones must fit the cache of decoded
+	// instructions, or run at half the speed.
 	vectors := 2
 	switch length := max(p.Cost(), len(p.routines[outputRoutine].code)); {
-	case length <= 48:
+	case length <= 256:
 		vectors = 8
-	case length <= 400:
+	case length <= 512:
 		vectors = 4
-	}
-	if forceVectors > 0 {
-		vectors = forceVectors
 	}
 	return min(roundUp(lanes, set.lanes), vectors*set.lanes)
 }

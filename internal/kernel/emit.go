@@ -65,7 +65,7 @@ func emit(r *routine, set vectorSet, vectors, slots int) machineCode {
 
 // stretch is how many instructions of one vector run before the next vector's. Short stretches hide
 // latency; long ones need fewer registers.
-var stretch = 8
+const stretch = 8
 
 // interleave repeats the routine for each vector. The copies are independent, so the processor overlaps them.
 func interleave(r *routine, set vectorSet, vectors int) []vectorInstruction {
@@ -194,7 +194,7 @@ func (e *emitter) translateOverwriting(in *vectorInstruction) {
 }
 
 // reuseDistance is how soon a variable in memory must be read again to deserve a free register.
-var reuseDistance int32 = 16
+const reuseDistance = 40
 
 func (e *emitter) loadIfReused(v *variable) {
 	if v.register == noRegister && v.nextRead-e.position <= reuseDistance && slices.Contains(e.occupants, nil) {
@@ -266,12 +266,10 @@ func (e *emitter) vacate() register {
 	return r
 }
 
-var cleanWeight int32 = 4
-
 // idleness is how long until a variable is read, weighted up where evicting it needs no store.
 func (e *emitter) idleness(v *variable) int32 {
 	if v.home.memory {
-		return cleanWeight * (v.nextRead - e.position)
+		return 4 * (v.nextRead - e.position)
 	}
 	return v.nextRead - e.position
 }

@@ -85,7 +85,9 @@ func (s *sweepView) curves() []*figure.Figure {
 	}
 	spectrum := s.withRole("spectrum")
 	for _, c := range s.withRole("quantity", "lyapunov", "period", "cycletime", "basin") {
-		if c.Role != "lyapunov" || len(spectrum) == 0 {
+		repeated := c.Role == "lyapunov" && len(spectrum) > 0
+		flat := c.Role == "period" && len(orbits) > 0 && !slices.ContainsFunc(c.Values, func(v float64) bool { return v > 1 })
+		if !repeated && !flat {
 			panels = append(panels, s.curvePanel(c))
 		}
 	}
@@ -116,12 +118,16 @@ func (s *sweepView) curves() []*figure.Figure {
 	return figures
 }
 
-// mainOrbits leaves room for the exponent and period: beside them, only up to two infected states are drawn.
+// mainOrbits leaves room for the exponent and period: beside them, only up to two infected
+// states are drawn, of those that persist somewhere.
 func (s *sweepView) mainOrbits(orbits []epidyn.SweepColumn) []epidyn.SweepColumn {
 	if len(orbits) < 2 || len(s.withRole("attractor")) == 0 {
 		return orbits
 	}
-	infected := slices.DeleteFunc(slices.Clone(orbits), func(c epidyn.SweepColumn) bool { return !slices.Contains(s.model.Infected, c.Name) })
+	infected := slices.DeleteFunc(slices.Clone(orbits), func(c epidyn.SweepColumn) bool {
+		present := slices.ContainsFunc(c.Points, func(points []float64) bool { return len(points) > 0 && points[0] != 0 })
+		return !present || !slices.Contains(s.model.Infected, c.Name)
+	})
 	if len(infected) == 0 {
 		return orbits[:1]
 	}

@@ -154,10 +154,18 @@ func (f *Finder) Many(ctx context.Context, count int, fill func(i int, params, s
 	if f.flows != nil {
 		return f.manyFlows(ctx, j)
 	}
-	lanes := min(kernel.BatchLanes, count)
-	return kernel.Parallel(ctx, count, max(lanes, 1), f.options.Options.Options, func() kernel.Worker {
-		return f.newMapWorker(j, lanes).work
-	})
+	chunk := f.mapChunk(count)
+	return kernel.Parallel(ctx, count, chunk, f.options.Options.Options, func() kernel.Worker { return f.newMapWorker(j, chunk).work })
+}
+
+// mapChunk is how many cells a thread takes at once: up to 16 batches, but few enough to share the work evenly.
+func (f *Finder) mapChunk(count int) int {
+	const widestVectors = 64
+	share := count / (8 * f.options.Workers())
+	if share >= kernel.BatchLanes {
+		return min(share/kernel.BatchLanes, 16) * kernel.BatchLanes
+	}
+	return max(min(count, (share/widestVectors+1)*widestVectors), 1)
 }
 
 // One finds the attractor at some parameters. Starts may be nil.

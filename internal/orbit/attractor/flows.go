@@ -19,11 +19,11 @@ const (
 	freeSpan        = 500
 	// freeRows is how many intervals an unforced flow is sampled in, for the bounds of its states.
 	freeRows = 64
-	// An orbit that has not settled is run again, extension times as long, while it takes fewer
+	// An orbit that has not settled is followed extension times as far, while it has taken fewer
 	// than patientSteps steps.
-	extension     = 4
-	patientSteps  = 150_000
-	maxExtensions = 16
+	extension     = 3
+	patientSteps  = 200_000
+	maxExtensions = 24
 )
 
 // flowSlab is how many cells are in hand at once.
@@ -31,13 +31,15 @@ const flowSlab = 8192
 
 // flowCell is one cell's run, as planned so far.
 type flowCell struct {
-	index           int
-	params, starts  []float64
-	period          float64 // of the forcing, or 0
-	transient, span float64 // in time
-	extensions      int
-	tangents        bool
-	finished        bool
+	index          int
+	params, starts []float64
+	period         float64 // of the forcing, or 0
+	// The run starts from state at begin, and is looked at from transient on, for span.
+	state                  []float64
+	begin, transient, span float64
+	extensions, steps      int
+	tangents               bool
+	finished               bool
 }
 
 // flowRun is a call of Many on a flow.
@@ -59,6 +61,7 @@ func (f *Finder) manyFlows(ctx context.Context, j job) error {
 		for i := range cells {
 			c := &flowCell{index: first + i, params: make([]float64, len(f.reduced.Params)), starts: make([]float64, len(f.reduced.States))}
 			loader.load(c.index, c.params, c.starts)
+			c.state = c.starts
 			cells[i] = planner.plan(c)
 		}
 		for len(cells) > 0 {
@@ -89,8 +92,8 @@ func (r *flowRun) pass(ctx context.Context, cells []*flowCell) error {
 
 func (c *flowCell) describe(run *orbit.Run) {
 	copy(run.Params, c.params)
-	copy(run.Starts, c.starts)
-	run.From = c.transient
+	copy(run.Starts, c.state)
+	run.Begin, run.From = c.begin, c.transient
 	rows, gap := freeRows, c.span/freeRows
 	if c.period > 0 {
 		rows, gap = int(math.Round(c.span/c.period)), c.period
@@ -102,7 +105,7 @@ func (c *flowCell) describe(run *orbit.Run) {
 	if c.period > 0 {
 		// Whole multiples, so that a sample falls on the same side of each pulse.
 		for k := range run.Times {
-			run.Times[k] = math.Round(run.Times[k]/gap) * gap
+			run.Times[k] = max(math.Round(run.Times[k]/gap)*gap, c.begin)
 		}
 		run.From = run.Times[0]
 	}
@@ -112,20 +115,36 @@ func (r *flowRun) collect(ctx context.Context, c *flowCell, o *orbit.Orbit) {
 	judge := r.judges.Get().(*flowJudge)
 	defer r.judges.Put(judge)
 	need := judge.judge(ctx, c, o)
-	mayExtend := r.options.Transient == 0 && o.Steps < patientSteps && c.extensions < maxExtensions
+	c.steps += o.Steps
 	switch {
-	case need == needsTime && mayExtend:
+	case need == needsTime && r.options.Transient == 0 && c.steps < patientSteps && c.extensions < maxExtensions:
 		c.extensions++
-		c.transient *= extension
 		if c.period == 0 && r.options.Steps == 0 {
-			c.span *= extension
+			c.transient, c.span = o.End, (extension-1)*o.End
+		} else {
+			c.transient = extension * o.End
 		}
+		r.resume(c, o)
 	case need != needsNothing && !c.tangents && !r.flows.jumps:
-		c.tangents = true
+		if c.tangents = true; r.options.Transient == 0 {
+			r.resume(c, o)
+		}
 	default:
 		c.finished = true
 		r.job.visit(c.index, &judge.result)
 		r.progress()
+	}
+}
+
+// resume lets the next run start where this one ended, unless events could fire again there.
+func (r *flowRun) resume(c *flowCell, o *orbit.Orbit) {
+	if len(r.reduced.Events) > 0 {
+		return
+	}
+	c.begin, c.state = o.End, slices.Clone(o.State[:len(c.starts)])
+	if c.tangents {
+		// New tangent vectors need time to turn towards the leading directions.
+		c.transient = max(c.transient, o.End+c.span/8)
 	}
 }
 

@@ -13,7 +13,7 @@ import (
 // most blockSteps*p steps.
 const blockSteps = 8
 
-// maxUnrolled is the most graph nodes for which the steps of a block are written out in one program.
+// maxUnrolled is the most primitives in a step for which the steps of a block are written out in one program.
 const maxUnrolled = 80
 
 // mapPrograms are the stages of following a map. All have the model's parameters first, and first
@@ -79,7 +79,7 @@ func compileMap(m *model.Model, options *Options, count int) *mapPrograms {
 	}, options.Backend)
 	p.single = kernel.Compile(g.measuring(1), options.Backend)
 	p.measure = p.single
-	if count == 1 && len(expr.Nodes(g.next...)) <= maxUnrolled {
+	if count == 1 && p.single.Cost() <= maxUnrolled {
 		p.measure, p.stride = kernel.Compile(g.measuring(blockSteps), options.Backend), blockSteps
 	}
 	return p

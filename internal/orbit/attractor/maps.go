@@ -1,6 +1,7 @@
 package attractor
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -18,24 +19,34 @@ const (
 	roundSteps = 1024
 )
 
-// extensions multiply the default transient for the orbits that have not settled yet.
-var extensions = []int{8, 64}
+// mapPass is one transient and the measurement after it.
+type mapPass struct{ transient, steps int }
+
+// passes lists what is tried in turn on the orbits that have not settled yet.
+func (o *Options) passes(quiet int) []mapPass {
+	steps := func(factor int) int { return cmp.Or(int(o.Steps), factor*defaultSteps) }
+	if o.Transient != 0 {
+		return []mapPass{{int(max(o.Transient, 0)), steps(1)}}
+	}
+	return []mapPass{{quiet + defaultTransient, steps(1)}, {6 * defaultTransient, steps(2)}, {48 * defaultTransient, steps(8)}}
+}
 
 // mapLane is one cell in a lane.
 type mapLane struct {
-	index  int
-	params []float64
-	starts []float64
-	orbit  []float64 // the present point
+	index    int
+	params   []float64
+	starts   []float64
+	orbit    []float64 // the present point
+	finished bool
 }
 
 // mapWorker follows the cells of one thread.
 type mapWorker struct {
 	*mapPrograms
-	options          *Options
-	job              *loader
-	params           int
-	transient, steps int
+	options *Options
+	job     *loader
+	params  int
+	steps   int // of the present pass
 
 	advancing, measuring, stepping *kernel.Batch
 	lanes                          []mapLane
@@ -46,57 +57,55 @@ type mapWorker struct {
 	result                         Attractor
 }
 
-func (f *Finder) newMapWorker(j job, lanes int) *mapWorker {
-	p, m := f.maps, f.reduced
+func (f *Finder) newMapWorker(j job, cells int) *mapWorker {
+	p, m, lanes := f.maps, f.reduced, min(cells, kernel.BatchLanes)
 	w := &mapWorker{
 		mapPrograms: p, options: &f.options, job: f.newLoader(j), params: len(m.Params),
-		transient: f.options.mapTransient(), steps: defaultSteps,
 		advancing: p.advance.NewBatch(lanes), measuring: p.measure.NewBatch(lanes),
-		lanes: make([]mapLane, lanes), halfway: make([][]float64, 2*p.states),
+		lanes: make([]mapLane, cells), halfway: make([][]float64, 2*p.states),
 		recorded: make([]float64, len(f.options.Observe)*f.options.Samples*lanes),
 		cycles:   f.newCycleFinder(), evidence: newEvidence(m), result: f.newAttractor(),
 	}
-	if f.options.Steps > 0 {
-		w.steps = int(f.options.Steps)
-	}
 	for i := range w.lanes {
-		w.lanes[i] = mapLane{params: make([]float64, w.params), starts: make([]float64, p.states), orbit: make([]float64, p.orbit)}
+		numbers := make([]float64, w.params+p.states+p.orbit)
+		w.lanes[i] = mapLane{params: numbers[:w.params], starts: numbers[w.params:][:p.states], orbit: numbers[w.params+p.states:]}
 	}
 	return w
 }
 
-func (o *Options) mapTransient() int {
-	if o.Transient == 0 {
-		return defaultTransient
-	}
-	return int(max(o.Transient, 0))
-}
-
+// work takes several batches of cells, so that the few of each that need another pass share their vectors.
 func (w *mapWorker) work(ctx context.Context, lo, hi int) error {
 	lanes := w.lanes[:hi-lo]
 	for i := range lanes {
 		lane := &lanes[i]
-		lane.index = lo + i
+		lane.index, lane.finished = lo+i, false
 		w.job.load(lane.index, lane.params, lane.orbit)
 		copy(lane.starts, lane.orbit)
 	}
-	transients := []int{w.transient}
-	if w.options.Transient == 0 {
-		transients[0] += w.quiet
-		for _, factor := range extensions {
-			transients = append(transients, factor*w.transient)
+	passes := w.options.passes(w.quiet)
+	for k, pass := range passes {
+		w.steps = pass.steps
+		for batch := range slices.Chunk(lanes, kernel.BatchLanes) {
+			if err := w.follow(ctx, batch, pass.transient); err != nil {
+				return err
+			}
+			w.report(batch, k == len(passes)-1)
 		}
-	}
-	for pass, transient := range transients {
-		if len(lanes) == 0 {
-			break
-		}
-		if err := w.follow(ctx, lanes, transient); err != nil {
-			return err
-		}
-		lanes = w.report(lanes, pass == len(transients)-1)
+		lanes = unfinished(lanes)
 	}
 	return nil
+}
+
+// unfinished moves those lanes to the front and returns them. Every lane keeps its own memory.
+func unfinished(lanes []mapLane) []mapLane {
+	kept := 0
+	for i := range lanes {
+		if !lanes[i].finished {
+			lanes[kept], lanes[i] = lanes[i], lanes[kept]
+			kept++
+		}
+	}
+	return lanes[:kept]
 }
 
 // follow runs the transient, measures, and records the samples.
@@ -178,7 +187,7 @@ func (w *mapWorker) finishSteps(steps int) {
 		return
 	}
 	if w.stepping == nil {
-		w.stepping = w.single.NewBatch(len(w.lanes))
+		w.stepping = w.single.NewBatch(min(len(w.lanes), kernel.BatchLanes))
 	}
 	w.stepping.SetLanes(w.measuring.Lanes())
 	for j := range w.params + 2*w.states {
@@ -240,17 +249,14 @@ func (w *mapWorker) record(lanes int) {
 	}
 }
 
-// report judges each lane, and returns those that should go on, moved to the front.
-func (w *mapWorker) report(lanes []mapLane, last bool) []mapLane {
-	kept := 0
+// report judges each lane, and finishes it if it has settled or the pass is the last.
+func (w *mapWorker) report(lanes []mapLane, last bool) {
 	for i := range lanes {
 		lane, a := &lanes[i], &w.result
 		for j := range lane.orbit {
 			lane.orbit[j] = w.measuring.State(j)[i]
 		}
-		if settled := w.judge(lane, i); !settled && !last {
-			lanes[kept], lanes[i] = lanes[i], lanes[kept]
-			kept++
+		if lane.finished = w.judge(lane, i) || last; !lane.finished {
 			continue
 		}
 		count := w.options.Samples
@@ -264,7 +270,6 @@ func (w *mapWorker) report(lanes []mapLane, last bool) []mapLane {
 		}
 		w.job.visit(lane.index, a)
 	}
-	return lanes[:kept]
 }
 
 // judge fills in the result, and reports whether a longer transient would leave it as it is.
