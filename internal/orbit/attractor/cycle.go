@@ -57,7 +57,7 @@ func (c *cycleFinder) find(a *Attractor, lane *mapLane, limit int) bool {
 	if period == 1 {
 		a.Kind = Equilibrium
 	}
-	if a.Exponents[0] > clearGrowth/float64(limit) {
+	if a.Exponents[0] > clearGrowth/float64(max(limit, defaultSteps)) {
 		a.Note = noteUnstable
 	}
 	return true

@@ -17,8 +17,8 @@ const (
 	sameTolerance = 1e-6
 	// clearGrowth is the logarithm of a growth of tangent vectors that a regular orbit does not reach.
 	clearGrowth = 10
-	// slightDecay is the logarithm of a decay that hints at a cycle not yet reached.
-	slightDecay = 2
+	// slightDecay hints at a cycle not yet reached, and slightGrowth at weak chaos.
+	slightDecay, slightGrowth = 2, 5
 	// driftShare is how far the bounds of a settled orbit may move, as a share of its extent.
 	driftShare = 0.05
 	// escapeFactor is the multiple of its start beyond which a growing orbit counts as diverged.
@@ -149,5 +149,5 @@ func (e *evidence) classify(exponent float64) (kind Kind, settled bool) {
 	case growth > clearGrowth || e.drifting() || (growth < -clearGrowth && !e.forced):
 		return Unsettled, false
 	}
-	return QuasiPeriodic, !(growth < -slightDecay)
+	return QuasiPeriodic, !(growth < -slightDecay || growth > slightGrowth)
 }

@@ -165,7 +165,8 @@ func (f *Finder) mapChunk(count int) int {
 	if share >= kernel.BatchLanes {
 		return min(share/kernel.BatchLanes, 16) * kernel.BatchLanes
 	}
-	return max(min(count, (share/widestVectors+1)*widestVectors), 1)
+	share = count / (2 * f.options.Workers())
+	return max(min(count, kernel.BatchLanes, (share/widestVectors+1)*widestVectors), 1)
 }
 
 // One finds the attractor at some parameters. Starts may be nil.

@@ -98,20 +98,15 @@ func columnBounds(rows [][]float64, column int) bounds {
 
 // findCycle sets the period and the cycle's time, if the samples or the peaks repeat.
 func (j *flowJudge) findCycle() {
-	a, e, rows := &j.result, &j.evidence, j.orbit.Values
+	a := &j.result
+	if a.Period = j.period(j.tolerance); a.Period == 0 {
+		return
+	}
 	if j.cell.period > 0 {
-		stateScales(e.scales, e.end, e.starts)
-		a.Period = leastPeriod(len(rows), j.tolerance, func(k, l int) float64 { return scaledDistance(rows[k], rows[l], e.scales) })
-		if a.Period > 0 {
-			a.CycleTime = float64(a.Period) * j.cell.period
-		}
+		a.CycleTime = float64(a.Period) * j.cell.period
 		return
 	}
-	peaks, extent := j.referencePeaks()
-	a.Period = leastPeriod(len(peaks), 10*j.tolerance, func(k, l int) float64 { return math.Abs(peaks[k].Value-peaks[l].Value) / extent })
-	if a.Period == 0 {
-		return
-	}
+	peaks, _ := j.referencePeaks()
 	last := len(peaks) - 1
 	a.CycleTime = peaks[last].Time - peaks[last-a.Period].Time
 	// One state can repeat while others still drift, or the peaks can stop.
@@ -119,6 +114,16 @@ func (j *flowJudge) findCycle() {
 	if math.Abs(earlier/a.CycleTime-1) > 1e-3 || j.orbit.End-peaks[last].Time > 1.01*a.CycleTime {
 		a.Period, a.CycleTime = 0, math.NaN()
 	}
+}
+
+// period is that of the samples of a forced flow, or of the peaks of another, or 0.
+func (j *flowJudge) period(tolerance float64) int {
+	if e, rows := &j.evidence, j.orbit.Values; j.cell.period > 0 {
+		stateScales(e.scales, e.end, e.starts)
+		return leastPeriod(len(rows), tolerance, func(k, l int) float64 { return scaledDistance(rows[k], rows[l], e.scales) })
+	}
+	peaks, extent := j.referencePeaks()
+	return leastPeriod(len(peaks), 10*tolerance, func(k, l int) float64 { return math.Abs(peaks[k].Value-peaks[l].Value) / extent })
 }
 
 func scaledDistance(a, b, scales []float64) (distance float64) {
@@ -250,20 +255,27 @@ func (j *flowJudge) finishAperiodic() need {
 	var settled bool
 	a.Kind, settled = e.classify(a.Exponents[0])
 	switch {
-	case oscillations < enoughPeaks/10:
+	case oscillations < enoughPeaks/5 || (a.Kind != Chaotic && j.nearlyPeriodic()):
 		a.Kind = Unsettled
 		return needsTime
-	case oscillations < enoughPeaks:
-		return needsTime
 	case !j.cell.tangents && !j.flows.jumps && !e.contracting():
+		if j.cell.period == 0 && j.options.Steps == 0 {
+			j.cell.span *= 1.2 * enoughPeaks / float64(oscillations)
+		}
 		return needsTangents
 	case j.flows.jumps:
 		a.Kind, a.Note = Unsettled, noteJumps
 		return needsTime
-	case !settled:
+	case !settled || oscillations < enoughPeaks:
 		return needsTime
 	}
 	return needsNothing
+}
+
+// nearlyPeriodic reports whether the orbit is closing in on a short cycle, as it does slowly next to a doubling.
+func (j *flowJudge) nearlyPeriodic() bool {
+	period := j.period(3e-3)
+	return 0 < period && period <= 16
 }
 
 // sample copies the observed quantities: once round a cycle, else the last of them.
@@ -278,7 +290,7 @@ func (j *flowJudge) sample() {
 			}
 			continue
 		}
-		extrema := o.Extrema[j.flows.references+q]
+		extrema := o.Extrema[j.flows.extremaOf[q]]
 		for _, extremum := range extrema[max(len(extrema)-j.options.Samples, 0):] {
 			if a.Period == 0 || extremum.Time > extrema[len(extrema)-1].Time-a.CycleTime*(1-1e-4) {
 				a.Samples[q] = append(a.Samples[q], extremum.Value)

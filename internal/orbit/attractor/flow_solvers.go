@@ -27,7 +27,8 @@ type flowSolvers struct {
 	forcing    forcing
 	strobed    bool
 	changed    []int // parameters
-	references int   // the first extrema are of that many states; those of the observed quantities follow
+	references int   // the first extrema are of that many states
+	extremaOf  []int // where those of each observed quantity are
 	jumps      bool
 }
 
@@ -48,7 +49,12 @@ func compileFlow(m *model.Model, options *Options, exponents int) (*flowSolvers,
 	if !s.strobed {
 		query.Extrema = referenceStates(m)
 		s.references = len(query.Extrema)
-		query.Extrema = append(query.Extrema, options.Observe...)
+		for _, e := range options.Observe {
+			if !slices.Contains(query.Extrema, e) {
+				query.Extrema = append(query.Extrema, e)
+			}
+			s.extremaOf = append(s.extremaOf, slices.Index(query.Extrema, e))
+		}
 	}
 
 	settings := options.Options

@@ -18,7 +18,7 @@ const (
 	freeTransient   = 500
 	freeSpan        = 500
 	// freeRows is how many intervals an unforced flow is sampled in, for the bounds of its states.
-	freeRows = 64
+	freeRows = 32
 	// An orbit that has not settled is followed extension times as far, while it has taken fewer
 	// than patientSteps steps.
 	extension     = 3
@@ -123,6 +123,9 @@ func (r *flowRun) collect(ctx context.Context, c *flowCell, o *orbit.Orbit) {
 			c.transient, c.span = o.End, (extension-1)*o.End
 		} else {
 			c.transient = extension * o.End
+		}
+		if c.period > 0 && r.options.Steps == 0 && c.tangents {
+			c.transient, c.span = o.End, extension*c.span
 		}
 		r.resume(c, o)
 	case need != needsNothing && !c.tangents && !r.flows.jumps:

@@ -8,7 +8,7 @@ import (
 )
 
 // closeShare is the relative distance within which an approach to a stable equilibrium is believed.
-const closeShare = 0.02
+const closeShare = 0.05
 
 // atEquilibrium completes the result if a flow has come to rest, or is close to a stable equilibrium
 // and nears it as fast as the eigenvalues say. Waiting for the slowest mode would take many times longer.
