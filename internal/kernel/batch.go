@@ -18,6 +18,7 @@ type Batch struct {
 	capacity int
 	columns  []float64 // by slot, then lane
 	blocks   []block
+	narrow   *Batch // the same columns with narrow code, for long runs of a few lanes
 }
 
 // block is the lanes that run together, in a frame of their own.
@@ -30,17 +31,33 @@ type block struct {
 func (p *Program) NewBatch(lanes int) *Batch { return p.newBatch(p.engineFor(lanes), lanes) }
 
 func (p *Program) newBatch(e *engine, lanes int) *Batch {
-	b := &Batch{
+	return &Batch{
 		program: p, engine: e, lanes: lanes, capacity: lanes,
-		columns: make([]float64, p.doneSlot()*lanes), blocks: make([]block, (lanes+e.width-1)/e.width),
+		columns: make([]float64, p.doneSlot()*lanes), blocks: e.newBlocks(lanes),
 	}
-	for i := range b.blocks {
-		b.blocks[i].frame = aligned(e.size)
+}
+
+func (e *engine) newBlocks(lanes int) []block {
+	blocks := make([]block, (lanes+e.width-1)/e.width)
+	for i := range blocks {
+		blocks[i].frame = aligned(e.size)
 		for _, r := range e.runners {
-			r.prepare(b.blocks[i].frame)
+			r.prepare(blocks[i].frame)
 		}
 	}
-	return b
+	return blocks
+}
+
+// A run of at most narrowLanes and at least narrowSteps is worth code of its own.
+const narrowLanes, narrowSteps = 8, 100
+
+func (b *Batch) narrowed() *Batch {
+	if b.narrow == nil {
+		e := b.program.engineFor(narrowLanes)
+		b.narrow = &Batch{program: b.program, engine: e, capacity: b.capacity, columns: b.columns, blocks: e.newBlocks(narrowLanes)}
+	}
+	b.narrow.lanes = b.lanes
+	return b.narrow
 }
 
 // aligned returns zeros that start a cache line.
@@ -88,6 +105,9 @@ func (b *Batch) Run(steps int) bool {
 		return false
 	}
 	p, width := b.program, b.engine.width
+	if b.lanes <= narrowLanes && width > narrowLanes && steps >= narrowSteps {
+		return b.narrowed().Run(steps)
+	}
 	hasDone := p.routines[stepRoutine].doneSlot != noSlot
 	done := hasDone
 	for first := 0; first < b.lanes; first += width {

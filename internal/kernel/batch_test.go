@@ -41,7 +41,8 @@ func TestStatesChangeAllAtOnce(t *testing.T) {
 }
 
 func TestLongRunsTakeEveryStep(t *testing.T) {
-	b := Compile(System{States: list(symX), Next: list(expr.Add(symX, expr.One))}, Auto).NewBatch(1)
+	b := Compile(System{States: list(symX), Next: list(expr.Add(symX, expr.One))}, Auto).NewBatch(100)
+	b.SetLanes(1)
 	b.Run(3*callBudget + 1)
 	if got := b.State(0)[0]; got != 3*callBudget+1 {
 		t.Errorf("counted %v steps", got)

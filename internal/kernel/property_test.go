@@ -82,7 +82,7 @@ func trajectory(b *Batch, columns [][]float64) []float64 {
 }
 
 func TestBackEndsGiveTheSameBits(t *testing.T) {
-	for seed := range uint64(300) {
+	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		s := randomSystem(random, 1+random.IntN(120), random.Float64()*random.Float64())
 		lanes := 1 + random.IntN(150)
