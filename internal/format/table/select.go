@@ -43,9 +43,10 @@ type Selection struct {
 
 // Series is one column's numbers, in order of time.
 type Series struct {
-	Name    string
-	Points  []Point
-	Skipped int // blank cells among the rows kept
+	Name        string
+	Points      []Point
+	Differenced bool
+	Skipped     int // blank cells among the rows kept
 	// AtStart is the column's value at time 0, even outside From and To; or NaN.
 	AtStart float64
 	// NeverFalls marks a column that rises throughout the file, as cumulative counts do.
@@ -106,7 +107,7 @@ func (q Query) check() error {
 	_, knownUnit := unitsInDays[strings.TrimSuffix(q.Unit, "s")]
 	switch {
 	case len(q.Columns) == 0:
-		return fault.Input("no column to read")
+		return fault.Input("say what the data measure, as in --observe cases=incidence")
 	case q.DateOrder != "" && orderNames[q.DateOrder] == "":
 		return fault.Input("--dates is dmy, mdy or ymd, not %q", q.DateOrder)
 	case q.Decimal != "" && !knownMark:

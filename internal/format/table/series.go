@@ -8,7 +8,7 @@ import (
 
 // series turns sorted cells into points. Faults count only in the rows that are used.
 func (s *selector) series(column rawSeries, difference bool, kept window) (Series, error) {
-	series := Series{Name: column.name, AtStart: math.NaN()}
+	series := Series{Name: column.name, Differenced: difference, AtStart: math.NaN()}
 	if difference && s.query.Repeats == "keep" {
 		return series, s.errorf("--difference needs one value at each time, so it cannot go with --repeats keep")
 	}

@@ -19,6 +19,8 @@ type Profile struct {
 	Function func(x []float64) (float64, []float64)
 	// Least is the minimum of the cost.
 	Least, Rise float64
+	// Persist goes on past a cost below Least.
+	Persist bool
 }
 
 // Ending is why a profile ended.
@@ -53,14 +55,14 @@ const (
 	profileSteps    = 40
 	rootTolerance   = 2e-4
 	longestFirst    = 0.5
-	// LowerBy is how far below Least a cost must be to end a profile as Lower.
-	LowerBy = 0.01
+	lowerBy         = 0.01 // how far below Least a cost must be to end a profile as Lower
 )
 
 // walk is the state of one end's search. Values are multiplied by sign, so they always grow.
 type walk struct {
 	Profile
 	sign, limit float64
+	origin      float64
 	inner       station
 	outer       *station  // the nearest station past the end, once there is one
 	tangent     []float64 // dx/dvalue at inner
@@ -78,9 +80,8 @@ func (p Profile) Towards(from Local, limit float64) End {
 		}
 		goal := w.nextGoal()
 		next := w.visit(goal)
-		advance := next.value - w.inner.value
 		switch {
-		case next.OK() && next.Cost < p.Least-LowerBy:
+		case next.OK() && next.Cost < p.Least-lowerBy && !p.Persist:
 			return End{Ending: Lower, Path: []Local{next.Local}}
 		case !next.OK() || (next.root > 1 && !next.converged):
 			failures++
@@ -90,7 +91,7 @@ func (p Profile) Towards(from Local, limit float64) End {
 			return w.end(Crossed, next.value)
 		case next.root > 1:
 			w.outer, w.streak = &next, 0
-		case w.outer == nil && advance < 1e-3*(goal-w.inner.value):
+		case w.stalls(next, goal):
 			return w.end(Reached, max(next.value, w.inner.value))
 		default:
 			w.advanceTo(next)
@@ -105,11 +106,19 @@ func (p Profile) Towards(from Local, limit float64) End {
 	return w.end(Lost, w.inner.value)
 }
 
+// stalls reports whether a function has met its own bound, or is closing in on one.
+func (w *walk) stalls(next station, goal float64) bool {
+	advance, asked := next.value-w.inner.value, goal-w.inner.value
+	return w.Function != nil && w.outer == nil && next.root < 0.99 &&
+		(advance < 1e-3*asked || (advance < asked/2 && advance < 1e-4*(next.value-w.origin)))
+}
+
 func newWalk(p Profile, from Local, limit float64) *walk {
-	value, slopes := p.target(from.X)
+	value, slopes := p.Target(from.X)
 	w := &walk{Profile: p, sign: math.Copysign(1, limit-value), tangent: make([]float64, len(slopes))}
 	w.limit = w.sign * limit
 	w.inner = w.station(from, true)
+	w.origin = w.inner.value
 	covariance := from.Covariance()
 	variance := covariance.Between(slopes, slopes)
 	for i := range w.tangent {
@@ -119,7 +128,8 @@ func newWalk(p Profile, from Local, limit float64) *walk {
 	return w
 }
 
-func (p Profile) target(x []float64) (float64, []float64) {
+// Target returns the value and slopes of what is profiled.
+func (p Profile) Target(x []float64) (float64, []float64) {
 	if p.Function != nil {
 		return p.Function(x)
 	}
@@ -130,7 +140,7 @@ func (w *walk) station(at Local, converged bool) station {
 	if !at.OK() {
 		return station{}
 	}
-	value, _ := w.target(at.X)
+	value, _ := w.Target(at.X)
 	return station{at, w.sign * value, math.Sqrt(max(at.Cost-w.Least, 0) / w.Rise), converged}
 }
 
