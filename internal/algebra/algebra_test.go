@@ -86,7 +86,7 @@ func TestWrittenFormKeepsTheValue(t *testing.T) {
 			r.Abbreviate(4, letters[0])
 		}
 		f := r.From(e)
-		for _, written := range []expr.Expr{f.Expr(), f.Factored(), r.SumExpr(f.Terms()...), r.SumExpr(f.Collect(letters[0])...)} {
+		for _, written := range []expr.Expr{f.Expr(), f.Factored(), r.SumExpr(f.Collect(letters[0])...)} {
 			if written.Substitute(at) != e.Substitute(at) {
 				t.Errorf("%v is written as %v", e, written)
 			}

@@ -19,9 +19,10 @@ type factor struct {
 	familiar bool
 	sign     *Sign
 
-	writing             *writing
-	busy                bool // its writing is being chosen
-	direction, firmness int  // see orientation
+	writing   *writing
+	busy      bool // its writing is being chosen
+	direction int  // see Ring.direction
+	firmness  firmness
 }
 
 // power is a factor with a non-zero exponent.
@@ -36,7 +37,7 @@ func (r *Ring) intern(p poly) *factor {
 	f, ok := r.factors[key]
 	if !ok {
 		f = &factor{id: len(r.factors), poly: p, degrees: p.degrees()}
-		r.factors[key] = f
+		r.factors[key], r.byID = f, append(r.byID, f)
 	}
 	return f
 }
@@ -124,11 +125,40 @@ func (r *Ring) findDivisor(p poly) (divisor poly, irreducible bool) {
 		}
 	}
 	if slope := r.derivative(p, main); !r.coprimeIn(p, slope, main) {
-		if divisor = r.gcd(p, slope); !divisor.isConstant() {
+		if divisor = r.knownDivisor(p); divisor == nil {
+			divisor = r.commonDivisor(p, slope)
+		}
+		if divisor != nil {
 			return divisor, false
 		}
 	}
 	return r.sharedDivisor(p, main), false
+}
+
+// knownDivisor finds a divisor in all of p's variables among the factors met so far.
+func (r *Ring) knownDivisor(p poly) poly {
+	degrees := p.degrees()
+	r.Spend(len(r.byID) / 8)
+	for _, f := range r.byID {
+		if f.variable != nil || len(f.degrees) != len(degrees) || f.degrees == degrees || !f.degrees.divides(degrees) {
+			continue
+		}
+		if _, ok := r.divide(p, f.poly); ok {
+			return f.poly
+		}
+	}
+	return nil
+}
+
+// commonDivisor returns a proper divisor that p shares with q, or nil. It gives up where the remainders
+// swell, which leaves a factor unsplit and no result wrong.
+func (r *Ring) commonDivisor(p, q poly) (divisor poly) {
+	_ = r.Try(max(r.workLeft/16, 20_000), func() {
+		if common := r.gcd(p, q); !common.isConstant() && common.degrees() != p.degrees() {
+			divisor = common
+		}
+	})
+	return divisor
 }
 
 // simplestVariable has the lowest degree in p, and of those the fewest terms with or without it.
@@ -163,7 +193,7 @@ func (r *Ring) divisorWithout(p poly, v int) poly {
 		case r.dividesAll(candidate.poly, coefs[1:]):
 			return candidate.poly
 		case slices.Contains(r.unsplit, candidate.factor):
-			if common := r.gcd(candidate.poly, p); !common.isConstant() {
+			if common := r.commonDivisor(p, candidate.poly); common != nil {
 				return common
 			}
 		}
@@ -211,8 +241,13 @@ func (r *Ring) sharedDivisor(p poly, v int) poly {
 		if f.degrees.degree(v) == 0 || r.coprimeIn(p, f.poly, v) {
 			continue
 		}
-		if common := r.gcd(p, f.poly); !common.isConstant() && common.degrees() != p.degrees() {
-			return common
+		if _, ok := r.divide(p, f.poly); ok {
+			return f.poly
+		}
+		if len(p)+len(f.poly) <= 2*fewTerms {
+			if common := r.commonDivisor(p, f.poly); common != nil {
+				return common
+			}
 		}
 	}
 	return nil

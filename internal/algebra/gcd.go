@@ -25,14 +25,20 @@ func (r *Ring) primitiveGCD(p, q poly) poly {
 	if _, ok := r.divide(p, q); ok {
 		return q
 	}
-	main, lowest := -1, 0
-	for v, degree := range p.degrees().gcd(q.degrees()).powers {
-		if (main < 0 || degree < lowest) && !r.coprimeIn(p, q, v) {
+	main, absent, lowest := -1, -1, 0
+	shared := p.degrees().gcd(q.degrees())
+	for v := range p.degrees().times(q.degrees()).powers {
+		if degree := shared.degree(v); degree == 0 || r.coprimeIn(p, q, v) {
+			absent = v
+		} else if main < 0 || degree < lowest {
 			main, lowest = v, degree
 		}
 	}
 	if main < 0 {
 		return polyOne
+	}
+	if absent >= 0 {
+		return r.gcdOfAll(slices.Concat(r.nonZeroCoefficients(q, absent), r.nonZeroCoefficients(p, absent)))
 	}
 	contentP, contentQ := r.content(p, main), r.content(q, main)
 	chain := r.subresultants(r.quotient(p, contentP), r.quotient(q, contentQ), main)
@@ -42,11 +48,12 @@ func (r *Ring) primitiveGCD(p, q poly) poly {
 }
 
 // content is the greatest common divisor of the coefficients of p in v, up to sign.
-func (r *Ring) content(p poly, v int) poly {
-	coefs := r.nonZeroCoefficients(p, v)
-	common := coefs[0]
-	for _, coef := range coefs[1:] {
-		common = r.gcd(common, coef)
+func (r *Ring) content(p poly, v int) poly { return r.gcdOfAll(r.nonZeroCoefficients(p, v)) }
+
+func (r *Ring) gcdOfAll(polys []poly) poly {
+	common := polys[0]
+	for _, p := range polys[1:] {
+		common = r.gcd(common, p)
 	}
 	return common
 }

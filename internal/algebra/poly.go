@@ -78,7 +78,7 @@ func (p poly) words() int {
 }
 
 // productCost is the work of multiplying numbers of those lengths in words.
-func productCost(a, b int) int { return 1 + (a+b)/16 + a*b/96 }
+func productCost(a, b int) int { return 1 + (a+b)/8 + a*b/64 }
 
 // partition splits the terms of p by a test.
 func (p poly) partition(test func(term) bool) (yes, no poly) {
@@ -93,7 +93,7 @@ func (p poly) partition(test func(term) bool) (yes, no poly) {
 }
 
 func (r *Ring) add(p, q poly) poly {
-	r.Spend(1 + (len(p)+len(q))/4)
+	r.Spend(1 + (len(p)+len(q))/2 + min(len(p), len(q))*q.words()/16)
 	sum := make(poly, 0, len(p)+len(q))
 	for len(p) > 0 && len(q) > 0 {
 		switch cmp.Compare(p[0].mono, q[0].mono) {
@@ -168,18 +168,33 @@ func (r *Ring) divide(p, d poly) (poly, bool) {
 		return nil, false
 	}
 	room := degrees.over(divisorDegrees)
-	var quotient poly
-	for len(p) > 0 {
-		next, ok := r.divideTerm(p[0], d[0])
+	var quotient, carried poly // the remainder is p + carried, and carried stays short
+	for len(p)+len(carried) > 0 {
+		var lead term
+		if lead, p, carried = popLeading(p, carried); lead.coef.Sign() == 0 {
+			continue
+		}
+		next, ok := r.divideTerm(lead, d[0])
 		if !ok || !next.mono.divides(room) {
 			return nil, false
 		}
 		quotient = append(quotient, next)
-		if p = p[1:]; len(d) > 1 {
-			p = r.add(p, r.scale(d[1:], term{next.mono, new(big.Int).Neg(next.coef)}))
+		if len(d) > 1 {
+			carried = r.add(carried, r.scale(d[1:], term{next.mono, new(big.Int).Neg(next.coef)}))
 		}
 	}
 	return quotient, true
+}
+
+// popLeading takes the highest monomial off p + q. Its coefficient may be 0.
+func popLeading(p, q poly) (lead term, restP, restQ poly) {
+	switch {
+	case len(q) == 0 || (len(p) > 0 && p[0].mono > q[0].mono):
+		return p[0], p[1:], q
+	case len(p) == 0 || p[0].mono < q[0].mono:
+		return q[0], p, q[1:]
+	}
+	return term{p[0].mono, new(big.Int).Add(p[0].coef, q[0].coef)}, p[1:], q[1:]
 }
 
 func (r *Ring) divideTerm(t, by term) (term, bool) {

@@ -26,9 +26,10 @@ var (
 
 // Ring owns the variables, the factors met so far and the budget.
 type Ring struct {
-	ctx       context.Context
-	workLeft  int
-	sincePoll int
+	ctx        context.Context
+	workLeft   int
+	searchLeft int // see search
+	sincePoll  int
 
 	variables []*variable
 	bySymbol  map[expr.Expr]*variable
@@ -37,6 +38,7 @@ type Ring struct {
 	radicals  bool // whether any variable is a square root
 
 	factors    map[string]*factor
+	byID       []*factor
 	factorings map[string][]power
 	unsplit    []*factor // factors not known to be irreducible
 	familiar   []*factor // sums that short forms try to keep whole
@@ -68,7 +70,7 @@ func Run(ctx context.Context, work int, task func(*Ring)) (err error) {
 		return err
 	}
 	r := &Ring{
-		ctx: ctx, workLeft: work,
+		ctx: ctx, workLeft: work, searchLeft: work / 2,
 		bySymbol: map[expr.Expr]*variable{}, opaque: map[string]*variable{}, converted: map[expr.Expr]Frac{},
 		factors: map[string]*factor{}, factorings: map[string][]power{},
 	}
@@ -106,6 +108,7 @@ func catch(err *error) {
 
 // Spend charges work to the budget. Callers use it for loops of their own that may run long.
 func (r *Ring) Spend(work int) {
+	work += work * len(r.variables) / 64 // a monomial is as long as the list of variables
 	r.workLeft -= work
 	if r.workLeft < 0 {
 		panic(abort{ErrBudget})

@@ -20,7 +20,8 @@ func (f Frac) RealRoots(x expr.Expr, bits int) []Interval {
 		if p.degrees != single(v, p.degrees.degree(v)) {
 			panic("algebra: the polynomial has a second variable")
 		}
-		fresh := r.quotient(p.poly, r.gcd(p.poly, covered))
+		fresh := r.quotient(p.poly, r.gcd(p.poly, r.derivative(p.poly, v)))
+		fresh = r.quotient(fresh, r.gcd(fresh, covered))
 		covered = r.mul(covered, fresh)
 		roots = append(roots, r.rootsOfSquareFree(fresh, v, bits)...)
 	}

@@ -20,17 +20,31 @@ func (r *Ring) Prefer(f Frac) {
 	}
 }
 
-// searchWriting gives f a writing, within a share of the budget.
+func (r *Ring) searchWritings(fracs ...Frac) {
+	for _, f := range fracs {
+		for _, p := range f.powers {
+			r.searchWriting(p.factor)
+		}
+	}
+}
+
+// searchWriting gives f a writing.
 func (r *Ring) searchWriting(f *factor) {
 	if f.variable != nil || f.writing != nil {
 		return
 	}
-	defer func(before bool) { r.searching = before }(r.searching)
-	r.searching = true
-	if err := r.Try(min(searchWork, r.workLeft/3), func() { r.writingOf(f) }); err != nil {
-		r.searching = false
-		r.writingOf(f)
-	}
+	r.search(func() { r.writingOf(f) })
+	r.writingOf(f)
+}
+
+// search runs a task that only makes the writing shorter, for as long as its share of the work lasts.
+// That work has a budget of its own, so that it never costs a result.
+func (r *Ring) search(task func()) {
+	workLeft, share := r.workLeft, min(searchWork, r.searchLeft/2)
+	r.workLeft, r.searching = share, true
+	_ = r.Try(share, task)
+	r.searchLeft -= share - r.workLeft
+	r.workLeft, r.searching = workLeft, false
 }
 
 // writingOf returns the writing of a sum, and chooses one if it has none.
@@ -47,7 +61,10 @@ func (r *Ring) writingOf(f *factor) *writing {
 		}
 		w := &writing{terms: r.flatten(terms)}
 		for _, t := range w.terms {
-			w.cost += r.cost(t)
+			w.cost += r.termCost(t)
+			if !f.isTypedPair() && r.displaySign(t) == -r.factorSign(f).Direction() {
+				w.cost += hiddenSignCost
+			}
 		}
 		if best == nil || w.cost < best.cost {
 			best = w
@@ -59,7 +76,14 @@ func (r *Ring) writingOf(f *factor) *writing {
 
 // circular reports whether writing t needs a writing that is still being chosen.
 func (r *Ring) circular(t Frac) bool {
-	return slices.ContainsFunc(t.powers, func(p power) bool { return p.busy })
+	return slices.ContainsFunc(t.powers, func(p power) bool { return r.needsBusy(p.factor) })
+}
+
+func (r *Ring) needsBusy(f *factor) bool {
+	if f.writing != nil {
+		return false
+	}
+	return f.busy || slices.ContainsFunc(r.variablesOf(f.degrees), func(v *variable) bool { return v.stands != nil && r.needsBusy(v.stands) })
 }
 
 // flatten replaces each term that is itself just a sum by its terms.
@@ -68,27 +92,49 @@ func (r *Ring) flatten(terms []Frac) []Frac {
 	for _, t := range terms {
 		unit := t.coef.IsInt() && t.coef.Num().CmpAbs(bigOne) == 0
 		if !unit || len(t.powers) != 1 || t.powers[0].exponent != 1 || t.powers[0].variable != nil {
-			flat = append(flat, t)
+			flat = appendTerm(flat, t)
 			continue
 		}
 		for _, inner := range r.writingOf(t.powers[0].factor).terms {
-			flat = append(flat, Frac{r, new(big.Rat).Mul(inner.coef, t.coef), inner.powers})
+			flat = appendTerm(flat, Frac{r, new(big.Rat).Mul(inner.coef, t.coef), inner.powers})
 		}
 	}
 	return flat
 }
 
-// candidates lists ways to write f, the preferred first. One of them refers to no other sum.
+// appendTerm merges a term with one that differs from it only by its number.
+func appendTerm(terms []Frac, t Frac) []Frac {
+	t.ring.Spend(1 + len(terms)/16)
+	i := slices.IndexFunc(terms, func(other Frac) bool { return slices.Equal(other.powers, t.powers) })
+	if i < 0 {
+		return append(terms, t)
+	}
+	if terms[i].coef = new(big.Rat).Add(terms[i].coef, t.coef); terms[i].IsZero() {
+		return slices.Delete(terms, i, i+1)
+	}
+	return terms
+}
+
+// candidates lists ways to write f, the preferred first. The plain terms are always among them.
 func (r *Ring) candidates(f *factor) [][]Frac {
 	var found [][]Frac
-	if f.origin != nil {
+	if f.typed {
 		found = append(found, f.origin)
 	}
 	found = append(found, r.monomials(f.poly))
+	if f.origin != nil && !f.typed {
+		found = append(found, f.origin)
+	}
 	shared := r.commonestVariable(f.poly)
 	switch {
 	case shared < 0:
 	case r.searching && len(f.poly) <= maxSearchedTerms:
+		if renamed := r.inFamiliarSums(f.poly); len(renamed) < len(f.poly) {
+			found = append(found, r.factorEach(renamed))
+			if len(f.poly) > fewTerms && 2*len(renamed) <= len(f.poly) {
+				break
+			}
+		}
 		found = append(found, r.promisingSplits(f)...)
 	case f.origin == nil || len(f.poly) <= maxSearchedTerms:
 		with, without := f.poly.partition(func(t term) bool { return t.mono.degree(shared) > 0 })
@@ -97,7 +143,56 @@ func (r *Ring) candidates(f *factor) [][]Frac {
 	return found
 }
 
-const maxSearchedTerms = 400
+// Sums of up to fewTerms get the widest search, and those past maxSearchedTerms none.
+const (
+	fewTerms         = 40
+	maxSearchedTerms = 1500
+)
+
+// inFamiliarSums changes variables, as from gamma to k = gamma + mu, as long as that saves terms.
+func (r *Ring) inFamiliarSums(p poly) poly {
+	for {
+		best, degrees := p, p.degrees()
+		for _, known := range r.familiar {
+			if len(known.poly) >= len(p) || !known.degrees.divides(degrees) || r.needsBusy(known) {
+				continue
+			}
+			for _, pivot := range r.unitPivots(known.poly) {
+				// known = pivot + others, so the pivot's variable is ±(known - others).
+				name := poly{{single(r.abbreviation(known).index, 1), bigOne}}
+				value := r.scale(r.sub(r.add(name, poly{pivot}), known.poly), term{"", pivot.coef})
+				if renamed := r.compose(p, len(pivot.mono)-1, value); len(renamed) < len(best) {
+					best = renamed
+				}
+			}
+		}
+		if len(best) == len(p) {
+			return p
+		}
+		p = best
+	}
+}
+
+// unitPivots lists the terms of d that are ± a variable which stands in no other term.
+func (r *Ring) unitPivots(d poly) []term {
+	return slices.DeleteFunc(slices.Clone(d), func(t term) bool {
+		v := len(t.mono) - 1
+		if v < 0 || t.mono != single(v, 1) || t.coef.CmpAbs(bigOne) != 0 {
+			return true
+		}
+		with, _ := d.partition(func(u term) bool { return u.mono.degree(v) > 0 })
+		return len(with) > 1
+	})
+}
+
+// compose puts a polynomial in the place of v.
+func (r *Ring) compose(p poly, v int, value poly) poly {
+	var total poly
+	for _, coef := range slices.Backward(r.coefficients(p, v)) {
+		total = r.add(r.mul(total, value), coef)
+	}
+	return total
+}
 
 func (r *Ring) monomials(p poly) []Frac {
 	r.Spend(3 * len(p))
@@ -107,6 +202,7 @@ func (r *Ring) monomials(p poly) []Frac {
 		for v, degree := range t.mono.powers {
 			terms[i].powers = append(terms[i].powers, power{r.variables[v].self, degree})
 		}
+		terms[i].powers = unabbreviated(terms[i].powers)
 	}
 	return terms
 }
@@ -134,132 +230,4 @@ func (r *Ring) factorEach(polys ...poly) []Frac {
 		}
 	}
 	return terms
-}
-
-// promisingSplits keeps the few splits that look shortest before their parts are shortened in turn.
-func (r *Ring) promisingSplits(f *factor) [][]Frac {
-	type scored struct {
-		terms []Frac
-		cost  int
-	}
-	var all []scored
-	for _, parts := range r.splits(f) {
-		s := scored{terms: r.factorEach(parts...)}
-		for _, t := range s.terms {
-			s.cost += t.costWith(r.estimate)
-		}
-		shrinks := !slices.ContainsFunc(s.terms, func(t Frac) bool {
-			return slices.ContainsFunc(t.powers, func(p power) bool { return len(p.poly) >= len(f.poly) })
-		})
-		repeated := slices.ContainsFunc(all, func(other scored) bool {
-			return other.cost == s.cost && slices.ContainsFunc(other.terms, s.terms[0].Same)
-		})
-		if shrinks && !repeated {
-			all = append(all, s)
-		}
-	}
-	slices.SortStableFunc(all, func(a, b scored) int { return a.cost - b.cost })
-	keep := 1
-	if len(f.poly) <= 40 {
-		keep = 3
-	}
-	var best [][]Frac
-	for _, s := range all[:min(keep, len(all))] {
-		best = append(best, s.terms)
-	}
-	return best
-}
-
-// estimate is the cost of a sum's writing if it has one, and else that of its terms multiplied out.
-func (r *Ring) estimate(f *factor) int {
-	if f.writing != nil {
-		return f.writing.cost
-	}
-	cost := 0
-	for _, t := range f.poly {
-		cost++
-		for range t.mono.powers {
-			cost += symbolCost
-		}
-	}
-	return cost
-}
-
-// splits lists ways to write f as a sum of polynomials that have a chance to factor.
-func (r *Ring) splits(f *factor) [][]poly {
-	p := f.poly
-	gains, losses := p.partition(func(t term) bool { return t.coef.Sign() > 0 })
-	splits := [][]poly{{gains, losses}}
-	for _, known := range r.familiar {
-		if known != f && len(known.poly) < len(p) && known.degrees.divides(f.degrees) {
-			splits = append(splits, r.splitsAround(p, known.poly)...)
-		}
-	}
-	for v, degree := range f.degrees.powers {
-		with, without := p.partition(func(t term) bool { return t.mono.degree(v) > 0 })
-		if len(with) > 1 || len(p) <= 40 {
-			splits = append(splits, []poly{with, without})
-		}
-		if degree > 1 {
-			coefs := r.coefficients(p, v)
-			for k, coef := range coefs {
-				coefs[k] = r.scale(coef, term{single(v, k), bigOne})
-			}
-			slices.Reverse(coefs)
-			splits = append(splits, coefs)
-		}
-	}
-	return splits
-}
-
-// splitsAround lists ways to write p as a multiple of d and a rest.
-func (r *Ring) splitsAround(p, d poly) [][]poly {
-	var splits [][]poly
-	offer := func(rest poly) {
-		if len(rest) < len(p) {
-			splits = append(splits, []poly{r.sub(p, rest), rest})
-		}
-	}
-	offer(r.withoutMultiples(p, d))
-	for _, pivot := range d {
-		v := len(pivot.mono) - 1
-		if v < 0 || pivot.mono != single(v, 1) || pivot.coef.CmpAbs(bigOne) != 0 {
-			continue
-		}
-		if lead, _ := r.leading(d, v); d.degree(v) > 1 || !lead.isConstant() {
-			continue
-		}
-		rest := r.pseudoRemainder(p, r.scale(d, term{"", pivot.coef}), v)
-		offer(rest)
-		// With d = 1 - v, a mixture v a + (1 - v) b has the rest a.
-		if len(d) == 2 && d[1].mono == "" && d[1].coef.Cmp(bigMinusOne) == 0 {
-			offer(r.scale(rest, term{pivot.mono, bigOne}))
-		}
-	}
-	return splits
-}
-
-// withoutMultiples takes from p each multiple of d by one term that stands in it in full.
-func (r *Ring) withoutMultiples(p, d poly) poly {
-	for _, t := range p {
-		if !d[0].mono.divides(t.mono) {
-			continue
-		}
-		r.Spend(len(d))
-		multiplier := term{mono: t.mono.over(d[0].mono)}
-		for _, u := range d {
-			times := new(big.Int).Quo(p.coefficient(u.mono.times(multiplier.mono)), u.coef)
-			if times.Sign() == 0 || (multiplier.coef != nil && times.Sign() != multiplier.coef.Sign()) {
-				multiplier.coef = nil
-				break
-			}
-			if multiplier.coef == nil || times.CmpAbs(multiplier.coef) < 0 {
-				multiplier.coef = times
-			}
-		}
-		if multiplier.coef != nil {
-			p = r.sub(p, r.scale(d, multiplier))
-		}
-	}
-	return p
 }

@@ -14,6 +14,11 @@ const (
 	numberCost  = 3
 	bracketCost = 1
 	powerCost   = 2
+
+	// People write gains less losses, each plainly positive, even where that is a little longer.
+	hiddenSignCost = 5  // of a subtraction in a sum that is known to be positive
+	differenceCost = 10 // of a difference inside a term
+	twoLinesCost   = 12 // of fractions above a fraction's line
 )
 
 // searchWork bounds the search for the short form of one factor. Past it, plain nesting does.
@@ -30,37 +35,52 @@ type writing struct {
 // shared out among the terms where that is shorter.
 func (f Frac) Expr() expr.Expr {
 	r := f.ring
-	r.Prefer(f)
-	for _, p := range f.powers {
-		r.searchWriting(p.factor)
-	}
-	best, bestCost := r.product(f), r.cost(f)
+	best, bestCost := f.Factored(), r.cost(f)
 	for _, p := range f.powers {
 		if p.exponent != 1 || p.variable != nil {
 			continue
 		}
-		if node, cost, ok := r.sharedOut(f, p.factor); ok && cost < bestCost {
-			best, bestCost = node, cost
+		for _, terms := range r.termsToShare(f, p.factor) {
+			if node, cost, ok := r.sharedOut(f, p.factor, terms); ok && cost < bestCost {
+				best, bestCost = node, cost
+			}
 		}
 	}
 	return best
 }
 
+// termsToShare lists ways to write a sum above f's line so that some term cancels against what is below.
+func (r *Ring) termsToShare(f Frac, sum *factor) [][]Frac {
+	ways := [][]Frac{r.writingOf(sum).terms}
+	below := f.Denominator().powers
+	if len(sum.poly) > 4*fewTerms || len(below) == 0 {
+		return ways
+	}
+	r.search(func() {
+		divisors := []poly{r.expand(below)}
+		for _, p := range below[:min(len(below), 4)] {
+			if len(below) > 1 && p.variable == nil {
+				divisors = append(divisors, p.poly)
+			}
+		}
+		for _, d := range divisors {
+			if rest := r.withoutMultiples(sum.poly, d); len(rest) < len(sum.poly) {
+				terms := r.factorEach(r.sub(sum.poly, rest), rest)
+				for _, t := range terms {
+					r.cost(t) // chooses the writings
+				}
+				ways = append(ways, terms)
+			}
+		}
+	})
+	return ways
+}
+
 // Factored writes f as one product over another.
 func (f Frac) Factored() expr.Expr {
 	f.ring.Prefer(f)
-	for _, p := range f.powers {
-		f.ring.searchWriting(p.factor)
-	}
+	f.ring.searchWritings(f)
 	return f.ring.product(f)
-}
-
-// Terms lists the terms that Expr writes for f where f is one sum, and else f itself.
-func (f Frac) Terms() []Frac {
-	for _, p := range f.powers {
-		f.ring.searchWriting(p.factor)
-	}
-	return f.ring.flatten([]Frac{f})
 }
 
 // SumExpr writes a sum term by term, with their common factors in front. It adds nothing up.
@@ -69,11 +89,7 @@ func (r *Ring) SumExpr(terms ...Frac) expr.Expr {
 	if len(terms) < 2 {
 		return r.Sum(terms...).Expr()
 	}
-	shared := terms[0].powers
-	for _, t := range terms[1:] {
-		shared = sharedPowers(shared, t.powers)
-	}
-	outside := Frac{r, ratOne, shared}
+	outside := Shared(terms...)
 	if !slices.ContainsFunc(terms, func(t Frac) bool { return r.displaySign(t) > 0 }) {
 		outside = outside.Neg()
 	}
@@ -86,6 +102,15 @@ func (r *Ring) SumExpr(terms ...Frac) expr.Expr {
 		nodes[i] = t.Div(outside).Expr()
 	}
 	return r.productWith(outside, positivesFirst(nodes))
+}
+
+// Shared is the product of the factors that all the fractions have, above the line or below it.
+func Shared(fracs ...Frac) Frac {
+	shared := fracs[0].powers
+	for _, f := range fracs[1:] {
+		shared = sharedPowers(shared, f.powers)
+	}
+	return Frac{fracs[0].ring, ratOne, shared}
 }
 
 // sharedPowers is the part that two products have in common, above the line or below it.
@@ -105,8 +130,7 @@ func sharedPowers(a, b []power) []power {
 }
 
 // sharedOut divides each term of the factor sum by those denominators of f that cancel in some term.
-func (r *Ring) sharedOut(f Frac, sum *factor) (node expr.Expr, cost int, ok bool) {
-	terms := r.writingOf(sum).terms
+func (r *Ring) sharedOut(f Frac, sum *factor, terms []Frac) (node expr.Expr, cost int, ok bool) {
 	cancelling := f.keep(func(p power) bool {
 		return p.exponent < 0 && slices.ContainsFunc(terms, func(t Frac) bool {
 			return slices.ContainsFunc(t.powers, func(q power) bool { return q.factor == p.factor })
@@ -120,13 +144,19 @@ func (r *Ring) sharedOut(f Frac, sum *factor) (node expr.Expr, cost int, ok bool
 	if r.displaySign(outside) < 0 {
 		inside, outside = inside.Neg(), outside.Neg()
 	}
+	if !slices.ContainsFunc(terms, func(t Frac) bool { return r.displaySign(t.Mul(inside)) > 0 }) {
+		inside, outside = inside.Neg(), outside.Neg()
+	}
 	if cost = r.cost(outside) + 2*bracketCost; outside.Same(r.Int(1)) {
 		cost = 0
+	}
+	if outside.Denominator().Size() > 0 {
+		cost += twoLinesCost
 	}
 	nodes := make([]expr.Expr, len(terms))
 	for i, t := range terms {
 		t = t.Mul(inside)
-		nodes[i], cost = r.product(t), cost+r.cost(t)+bracketCost
+		nodes[i], cost = r.assemble(t, nil, expr.One), cost+r.termCost(t)+bracketCost
 	}
 	return r.productWith(outside, positivesFirst(nodes)), cost, true
 }
@@ -135,6 +165,22 @@ func (r *Ring) sharedOut(f Frac, sum *factor) (node expr.Expr, cost int, ok bool
 func (r *Ring) cost(f Frac) int {
 	return f.costWith(func(g *factor) int { return r.writingOf(g).cost })
 }
+
+// termCost is the cost of f as a term of a sum.
+func (r *Ring) termCost(f Frac) int { return r.cost(f) + r.differencesCost(f) }
+
+func (r *Ring) differencesCost(f Frac) int {
+	cost := 0
+	for _, p := range f.powers {
+		if p.variable == nil && !p.isTypedPair() && r.factorSign(p.factor) == Unknown {
+			cost += differenceCost + min(len(p.poly), 10)*2
+		}
+	}
+	return cost
+}
+
+// isTypedPair reports whether f is a sum like 1 - p that the user wrote.
+func (f *factor) isTypedPair() bool { return f.typed && len(f.poly) == 2 }
 
 func (f Frac) costWith(sumCost func(*factor) int) int {
 	cost, above := 0, false
@@ -170,68 +216,6 @@ func (r *Ring) nodeOf(v *variable) expr.Expr {
 		return r.sumNode(v.stands, 1)
 	}
 	return v.node
-}
-
-// orientation says whether a sum reads best as it is (1) or negated (-1), and how firmly.
-func (r *Ring) orientation(f *factor) (direction, firmness int) {
-	if f.variable != nil {
-		return 1, firmlyOriented
-	}
-	if direction = r.factorSign(f).Direction(); direction != 0 {
-		return direction, firmlyOriented
-	}
-	terms := r.writingOf(f).terms
-	balance := 0
-	for _, t := range terms {
-		balance += r.displaySign(t)
-	}
-	if f.typed {
-		firmness = 1
-	}
-	if balance == 0 {
-		return r.displaySign(terms[0]), firmness
-	}
-	if max(balance, -balance) == len(terms) {
-		firmness++
-	}
-	return cmp.Compare(balance, 0), firmness + 1
-}
-
-const firmlyOriented = 9
-
-// displaySign is the sign that stands before f when each factor has its own best orientation.
-func (r *Ring) displaySign(f Frac) int {
-	sign := f.coef.Sign()
-	for _, p := range f.powers {
-		if p.exponent%2 != 0 && p.variable == nil {
-			sign *= r.direction(p.factor)
-		}
-	}
-	return sign
-}
-
-func (r *Ring) direction(f *factor) int {
-	if f.direction == 0 {
-		f.direction = 1 // in case a writing refers to itself
-		f.direction, f.firmness = r.orientation(f)
-	}
-	return f.direction
-}
-
-// product writes f as a product. A leading minus goes into a difference, if there is one.
-func (r *Ring) product(f Frac) expr.Expr {
-	var flipped *factor
-	if r.displaySign(f) < 0 {
-		for _, p := range f.powers {
-			if p.exponent%2 != 0 && p.variable == nil && p.firmness < 2 && (flipped == nil || p.firmness <= flipped.firmness) {
-				flipped = p.factor
-			}
-		}
-	}
-	if len(f.powers) == 1 && f.powers[0].variable == nil && f.powers[0].exponent == 1 && f.powers[0].firmness < firmlyOriented && r.displaySign(f) < 0 {
-		flipped = f.powers[0].factor
-	}
-	return r.assemble(f, flipped, expr.One)
 }
 
 // productWith writes f times one more bracket.

@@ -18,7 +18,25 @@ type System struct {
 	Equations []algebra.Frac // each equals 0
 	NonZero   []algebra.Frac
 	Steps     []Step // how the unknowns eliminated so far follow from the others
+
+	Strategy Strategy
 }
+
+// Strategy says which steps are preferred.
+type Strategy int
+
+const (
+	// LowDegree prefers the steps that keep the degrees low.
+	LowDegree Strategy = iota
+	// Positive prefers steps whose value is plainly positive. Then fewer conditions remain for a solution
+	// to be admissible.
+	Positive
+	// LinearOnly uses only linear equations, so that the others stay recognisable.
+	LinearOnly
+)
+
+// maxEquationSize is the number of terms past which elimination has no prospect.
+const maxEquationSize = 1500
 
 // Step gives an unknown in terms of those of later steps and those that remain.
 type Step struct {
@@ -33,6 +51,9 @@ func Solve(r *algebra.Ring, s System) []System {
 	s, consistent := s.tidy()
 	if !consistent {
 		return nil
+	}
+	if slices.ContainsFunc(s.Equations, func(f algebra.Frac) bool { return f.Size() > maxEquationSize }) {
+		r.Fail(algebra.ErrBudget)
 	}
 	cases := s.next(r)
 	if cases == nil {

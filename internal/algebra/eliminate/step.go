@@ -88,12 +88,19 @@ func (s System) bestPivot() (best pivot, ok bool) {
 		unknowns := s.unknownsIn(f)
 		pivots := s.pivotsOf(i, unknowns)
 		for _, p := range pivots {
+			if s.Strategy == LinearOnly && p.class > linear {
+				continue
+			}
 			rank := slices.Index(s.Unknowns, p.unknown)
 			isLast := 0
 			if rank == len(s.Unknowns)-1 && len(unknowns) > 1 {
 				isLast = 1
 			}
-			score := []int{isLast, p.class, len(unknowns), rank, f.Size()}
+			mayBeNegative := 0
+			if s.Strategy == Positive && len(unknowns) > 1 && f.Coefficient(p.unknown, 0).Div(p.a).Sign().Direction() >= 0 {
+				mayBeNegative, p.class = 1, max(p.class, linear)
+			}
+			score := []int{isLast, mayBeNegative, p.class, len(unknowns), rank, f.Size()}
 			if !ok || slices.Compare(score, bestScore) < 0 {
 				best, bestScore, ok = p, score, true
 			}
@@ -147,6 +154,7 @@ func (s System) substitute(r *algebra.Ring, x expr.Expr, value algebra.Frac) (ne
 		return s, false
 	}
 	next.Unknowns = slices.DeleteFunc(slices.Clone(s.Unknowns), func(y expr.Expr) bool { return y == x })
+	next.Strategy = s.Strategy
 	next.Steps = append(slices.Clip(s.Steps), Step{x, value})
 	at := r.At(map[expr.Expr]algebra.Frac{x: value})
 	err := r.Try(r.WorkLeft(), func() {
