@@ -1,0 +1,300 @@
+package formula
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/epidyn/epidyn/internal/algebra"
+	"github.com/epidyn/epidyn/internal/expr"
+	"github.com/epidyn/epidyn/internal/numeric/linalg"
+)
+
+// Kind is a kind of bifurcation, by its name in results.
+type Kind string
+
+// The kinds. Transcritical and Pitchfork both mean an eigenvalue 0 of a flow or 1 of a map.
+const (
+	Transcritical Kind = "transcritical"
+	Pitchfork     Kind = "pitchfork"
+	Fold          Kind = "fold"
+	Flip          Kind = "flip"
+	NeimarkSacker Kind = "neimark-sacker"
+	Hopf          Kind = "hopf"
+)
+
+// Critical is a surface in parameter space on which a bifurcation occurs.
+type Critical struct {
+	// Condition is the equation of the surface, in the parameters.
+	Condition expr.Expr
+	// Provided must hold as well, so that a pair of eigenvalues is complex. It is known for pairs that
+	// factor out.
+	Provided []Condition
+	// Absent lists the parameters of the model that the Condition does not involve.
+	Absent []string
+
+	gap      expr.Expr   // zero on the surface
+	positive []expr.Expr // what is positive where the equilibrium exists
+	book     *Book
+}
+
+// newCriticals makes a surface of each factor of f that may vanish.
+func (b *Book) newCriticals(known facts, f algebra.Frac) []*Critical {
+	var found []*Critical
+	_, powers := withoutExponentials(known.r, f).Factors()
+	for _, p := range powers {
+		if p.Exponent < 0 || p.Base.Sign() != algebra.Unknown || known.direction(p.Base) != 0 {
+			continue
+		}
+		if !Printable(p.Base.Factored()) {
+			known.r.Fail(errTooLong)
+		}
+		c := &Critical{Condition: compare(expr.OpEq, p.Base), gap: p.Base.Factored(), positive: algebra.Exprs(known.positive), book: b}
+		for _, param := range b.model.Params {
+			if !p.Base.Holds(param.Symbol) {
+				c.Absent = append(c.Absent, param.Name)
+			}
+		}
+		found = append(found, c)
+	}
+	return found
+}
+
+// maxSolvedNodes is the size of the longest condition that is solved for a parameter, unless linear in it.
+const maxSolvedNodes = 120
+
+// Values solves the condition for a parameter, given by its index. There are none if the condition is
+// neither linear nor quadratic in it, or is free of it. Values that are never admissible are left out.
+func (c *Critical) Values(ctx context.Context, param int) ([]expr.Expr, error) {
+	type key struct {
+		*Critical
+		param int
+	}
+	b, p := c.book, c.book.params[param]
+	return remember(ctx, b.memo, key{c, param}, func() (values []expr.Expr, err error) {
+		if exceeds(maxSolvedNodes)(c.gap) && !c.gap.Derivative(p).Derivative(p).Vanishes() {
+			return nil, errTooLong
+		}
+		err = b.derive(ctx, []expr.Expr{p}, func(r *algebra.Ring) {
+			for _, positive := range c.positive {
+				r.PreferPositive(r.From(positive))
+			}
+			values = slices.DeleteFunc(solveFor(r, r.From(c.gap), p), func(value expr.Expr) (negative bool) {
+				_ = r.Try(proofWork, func() { negative = r.From(value).Sign() == algebra.Negative }) // else unproved
+				return negative && r.From(p).Sign().Direction() > 0
+			})
+		})
+		if err != nil {
+			return nil, err
+		}
+		return slices.DeleteFunc(values, func(value expr.Expr) bool {
+			return !Printable(value) || b.check(c.vanishesAt(p, value)) != nil
+		}), nil
+	})
+}
+
+func (c *Critical) vanishesAt(p, value expr.Expr) func(params []float64) outcome {
+	residual := newEvaluator([]expr.Expr{c.gap.Substitute(map[expr.Expr]expr.Expr{p: value})}, c.book.params)
+	return func(params []float64) outcome { return residual.vanish(params) }
+}
+
+// maxImplicitStates bounds the models in which a root of a polynomial is eliminated from a condition on
+// the Jacobian. Past it the resultant fills pages.
+const maxImplicitStates = 3
+
+// Criticals derives the surfaces on which the family has a bifurcation of one kind. An empty list means
+// that it has none within the parameters' ranges.
+func (f *Family) Criticals(ctx context.Context, kind Kind) ([]*Critical, error) {
+	type key struct {
+		*Family
+		Kind
+	}
+	b := f.book
+	return remember(ctx, b.memo, key{f, kind}, func() (found []*Critical, err error) {
+		if b.reduced == nil {
+			return nil, errLostTotals
+		}
+		if len(f.Unknowns) > 0 && f.Polynomial == nil {
+			return nil, errors.New("the equilibrium is not the root of one polynomial")
+		}
+		if b.model.Discrete && kind == Hopf || !b.model.Discrete && (kind == Flip || kind == NeimarkSacker) {
+			return nil, nil
+		}
+		spectrum := &Stability{}
+		if kind != Fold {
+			if f.Polynomial != nil && len(b.states) > maxImplicitStates {
+				return nil, errTooLong
+			}
+			if spectrum, err = f.spectrum(ctx, false); err != nil {
+				return nil, err
+			}
+		}
+		err = b.derive(ctx, f.Unknowns, func(r *algebra.Ring) { found = f.criticals(r, kind, spectrum) })
+		for i := 0; err == nil && i < len(found); i++ {
+			err = f.verifyCritical(found[i], kind)
+		}
+		if err != nil {
+			return nil, err
+		}
+		return found, nil
+	})
+}
+
+func (f *Family) criticals(r *algebra.Ring, kind Kind, spectrum *Stability) (found []*Critical) {
+	b := f.book
+	known := facts{r: r, params: b.params}
+	if kind == Fold {
+		return b.newCriticals(known, f.discriminant(r).Essential())
+	}
+	if kind != Transcritical && kind != Pitchfork {
+		known = f.likelyFacts(r)
+	}
+	for _, factor := range spectrum.Factors {
+		if factor.Missing != nil {
+			r.Fail(factor.Missing)
+		}
+		a := factor.monic(r.At(nil))
+		test, provided := a.testFunction(r, kind, b.model.Discrete)
+		if test.Holds(f.Unknowns...) {
+			test = r.From(f.Equations[0]).Resultant(test, f.Unknowns[0])
+		}
+		var conditions []Condition
+		if provided.Valid() && !provided.Holds(f.Unknowns...) {
+			conditions = []Condition{known.condition(provided, nil)}
+		}
+		for _, c := range b.newCriticals(known, test) {
+			repeated := slices.ContainsFunc(found, func(other *Critical) bool { return other.gap == c.gap })
+			if !repeated && (conditions == nil || conditions[0].Verdict != Never) {
+				c.Provided = slices.DeleteFunc(slices.Clone(conditions), func(c Condition) bool { return c.Verdict == Always })
+				found = append(found, c)
+			}
+		}
+	}
+	return found
+}
+
+// discriminant vanishes where two roots of the family's polynomial meet.
+func (f *Family) discriminant(r *algebra.Ring) algebra.Frac {
+	if f.Polynomial == nil {
+		return r.Int(1)
+	}
+	polynomial, x := r.From(f.Equations[0]), f.Unknowns[0]
+	if c := polynomial.Coefficients(x); len(c) == 3 {
+		return c[1].Pow(2).Sub(c[2].Mul(c[0]).Mul(r.Int(4)))
+	}
+	return polynomial.Resultant(polynomial.Derivative(x), x).Div(r.From(f.Polynomial[len(f.Polynomial)-1]))
+}
+
+// testFunction vanishes at a bifurcation of the kind, if provided is not valid or is positive.
+func (a monic) testFunction(r *algebra.Ring, kind Kind, discrete bool) (test, provided algebra.Frac) {
+	n := a.degree()
+	switch {
+	case (kind == Transcritical || kind == Pitchfork) && discrete:
+		return a.at(r, 1), provided
+	case kind == Transcritical || kind == Pitchfork:
+		return a[n], provided
+	case kind == Flip && discrete:
+		return a.at(r, -1), provided
+	case kind == NeimarkSacker && discrete && n > 1:
+		if n == 2 {
+			provided = a.at(r, 1).Mul(a.at(r, -1)) // 4 - trace^2 where the determinant is 1
+		}
+		return a.jury(r, n-1, -1), provided
+	case kind == Hopf && !discrete && n > 1:
+		if n <= 3 {
+			provided = a[2] // the square of the frequency
+		}
+		return a.hurwitz(r, n-1), provided
+	}
+	return r.Int(1), provided
+}
+
+// onSurface moves one parameter by Newton's method until the condition holds. ok is false if that
+// fails for each, or leaves the ranges.
+func (c *Critical) onSurface() func(params []float64) (moved []float64, ok bool) {
+	b := c.book
+	gap := expr.Compile(append(expr.Jacobian([]expr.Expr{c.gap}, b.params)[0], c.gap), b.params)
+	return func(params []float64) ([]float64, bool) {
+		for i := range params {
+			moved := slices.Clone(params)
+			for range 60 {
+				values := gap.Eval(nil, moved)
+				step := values[len(params)] / values[i]
+				if moved[i] -= step; !linalg.Finite(moved) {
+					break
+				}
+				if math.Abs(step) <= 1e-13*math.Abs(moved[i]) && b.model.Params[i].Range.Contains(moved[i]) {
+					return moved, true
+				}
+			}
+		}
+		return nil, false
+	}
+}
+
+// verifyCritical tests at random points of the surface that the numerical eigenvalues are critical.
+func (f *Family) verifyCritical(c *Critical, kind Kind) error {
+	b, move := f.book, c.onSurface()
+	members := f.members()
+	if f.Polynomial != nil {
+		members = f.membersAtEveryRoot()
+	}
+	jacobian := expr.Compile(slices.Concat(expr.Jacobian(f.rhs(), b.states)...), b.params, b.states)
+	return b.check(func(params []float64) outcome {
+		params, ok := move(params)
+		if !ok {
+			return untestable
+		}
+		for _, state := range members(params) {
+			values, err := linalg.Eigenvalues(linalg.Rows(jacobian.Eval(nil, params, core(b, state)), len(b.states)))
+			if err == nil && isCritical(values, kind, b.model.Discrete) {
+				return agrees
+			}
+		}
+		if f.Polynomial != nil {
+			return untestable // the critical root may be complex
+		}
+		return disagrees
+	})
+}
+
+// membersAtEveryRoot is members for a polynomial family, double roots included.
+func (f *Family) membersAtEveryRoot() func(params []float64) [][]float64 {
+	b := f.book
+	coefs, state := expr.Compile(f.Polynomial, b.params), expr.Compile(orNaN(f.State), b.params, f.Unknowns)
+	return func(params []float64) (states [][]float64) {
+		values := coefs.Eval(nil, params)
+		slices.Reverse(values)
+		for k := len(values) - 1; k >= 0; k-- {
+			values[k] /= values[0]
+		}
+		for _, root := range monicRoots(values[1:]) {
+			if math.Abs(imag(root)) <= 1e-5*math.Abs(real(root)) {
+				states = append(states, state.Eval(nil, params, []float64{real(root)}))
+			}
+		}
+		return states
+	}
+}
+
+func isCritical(values []complex128, kind Kind, discrete bool) bool {
+	scale, neutral := 1.0, complex(1, 0)
+	if !discrete {
+		scale, neutral = 1e-3, 0
+	}
+	for _, value := range values {
+		scale = max(scale, cmplx.Abs(value))
+	}
+	for i, x := range values {
+		gaps := map[Kind][]complex128{Transcritical: {x - neutral}, Pitchfork: {x - neutral}, Fold: {x - neutral}, Flip: {x + 1}}
+		for _, y := range values[:i] {
+			gaps[Hopf], gaps[NeimarkSacker] = append(gaps[Hopf], x+y), append(gaps[NeimarkSacker], x*y-1)
+		}
+		if slices.ContainsFunc(gaps[kind], func(gap complex128) bool { return cmplx.Abs(gap) <= 1e-6*scale }) {
+			return true
+		}
+	}
+	return false
+}
