@@ -60,10 +60,15 @@ func bifurcationVerdict(p epidyn.BifurcationPoint) report.Text {
 	if letter == "" {
 		letter = "a"
 	}
+	return report.T(verdict, ", ", report.Sym(letter), " = ", report.Digits(shownCoefficient(p), 4))
+}
+
+// shownCoefficient is 0 where the coefficient is within its error of that.
+func shownCoefficient(p epidyn.BifurcationPoint) float64 {
 	if math.Abs(p.Coefficient) <= p.CoefficientError {
-		return report.T(verdict, ", ", report.Sym(letter), " = 0")
+		return 0
 	}
-	return report.T(verdict, ", ", report.Sym(letter), " = ", report.Digits(p.Coefficient, 4))
+	return p.Coefficient
 }
 
 func bifurcationEvent(p epidyn.BifurcationPoint) report.Text {
@@ -145,6 +150,8 @@ func branchPointEvent(p epidyn.BifurcationPoint, subject string) report.Text {
 		return report.T(r0, " passes 1, and an unstable endemic state exists ", p.Side, " this value, where ", r0, " < 1")
 	case isThreshold && p.Attracting:
 		opening = report.T(r0, " passes 1")
+	case isThreshold && p.Direction == "degenerate":
+		opening = report.T("the reproduction number of ", invader, " passes 1")
 	case isThreshold:
 		opening = report.T("the reproduction number of ", invader, " passes 1, where the disease-free state is not stable on either side")
 	case !p.Threshold.Infection:

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/epidyn/epidyn"
 	"github.com/epidyn/epidyn/internal/format/table"
@@ -44,7 +45,7 @@ func BifurcationSummary(r *epidyn.BifurcationResult) report.Block {
 	v := r.Vary[0]
 	if len(r.Points) == 0 {
 		return bifurcationGroup(report.P("No bifurcation was found for ", report.Sym(v.Name), " from ", v.Lo, " to ", v.Hi, ".", steadyBranches(r)),
-			independentConditions(r))
+			branchEnds(r), independentConditions(r))
 	}
 	points := report.NewTable("", "type", report.Sym(v.Name), "of", "coefficient", "direction").
 		Titled("Bifurcations for ", report.Sym(v.Name), " from ", v.Lo, " to ", v.Hi)
@@ -55,7 +56,7 @@ func BifurcationSummary(r *epidyn.BifurcationResult) report.Block {
 		if p.Period != 1 {
 			of = report.T("period ", p.Period)
 		}
-		points.Row(bifurcationMark(p.Type), bifurcationName(p.Type), report.Digits(p.At[v.Name], 10), of, report.Digits(p.Coefficient, 7), p.Direction)
+		points.Row(bifurcationMark(p.Type), bifurcationName(p.Type), report.Digits(p.At[v.Name], 10), of, report.Digits(shownCoefficient(p), 7), p.Direction)
 		sentences = append(sentences, BifurcationSentence(r, p))
 		if p.Formula != "" {
 			formulas = append(formulas, report.Eq(report.Sym(v.Name), formula(p.Formula), p.At[v.Name]).With(bifurcationName(p.Type)))
@@ -67,7 +68,7 @@ func BifurcationSummary(r *epidyn.BifurcationResult) report.Block {
 	if formulas != nil {
 		blocks = append(blocks, report.Display(formulas...))
 	}
-	return bifurcationGroup(append(blocks, limitCycleSummary(r), independentConditions(r), bifurcationConventions(r))...)
+	return bifurcationGroup(append(blocks, branchEnds(r), limitCycleSummary(r), independentConditions(r), bifurcationConventions(r))...)
 }
 
 // steadyBranches says what is stable in a scan without points.
@@ -83,6 +84,25 @@ func steadyBranches(r *epidyn.BifurcationResult) report.Text {
 		return nil
 	}
 	return report.T(" Wherever it exists, ", report.And(clauses), ".")
+}
+
+// branchEnds tells where a branch of equilibria stops within the range, at no bifurcation.
+func branchEnds(r *epidyn.BifurcationResult) report.Block {
+	var sentences []report.Text
+	name := r.Vary[0].Name
+	for _, b := range r.Branches {
+		for side, reason := range []string{b.Begins, b.Ends} {
+			at := b.At[side*(len(b.At)-1)]
+			atPoint := slices.ContainsFunc(r.Points, func(p epidyn.BifurcationPoint) bool { return math.Abs(p.At[name]-at) <= 1e-4*math.Abs(at) })
+			if b.Period == 1 && !atPoint && (strings.Contains(reason, "admissible") || strings.Contains(reason, "without bound")) {
+				sentences = append(sentences, report.T("Near ", report.Sym(name), " = ", report.Digits(at, 4), " ", bifurcationSubject(b.Kind, 1), " ", reason, "."))
+			}
+		}
+	}
+	if sentences == nil {
+		return nil
+	}
+	return report.P(report.Join(" ", sentences))
 }
 
 func independentConditions(r *epidyn.BifurcationResult) report.Block {

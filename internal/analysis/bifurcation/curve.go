@@ -79,6 +79,9 @@ func (c *locus) judge(side int, from, to continuation.Point) (continuation.Point
 	if verdict == continuation.Shorten || to.U == nil {
 		return to, verdict
 	}
+	if c.illusory(c.on, to.U) {
+		return to, continuation.Shorten
+	}
 	if pair, ok := c.condition.(*pairCondition); ok && !(pair.squaredImaginary(to.U) > 0) {
 		end, found := c.follower.Locate(from, to, func(p continuation.Point) float64 { return pair.squaredImaginary(p.U) })
 		if !found {

@@ -116,6 +116,10 @@ func (t *trace) neutral(u []float64) bool {
 
 // examine records the points of a branch, and queues the branches that start from them.
 func (e *explorer) examine(t *trace) {
+	if t.upright() {
+		e.traces, e.events = append(e.traces, t), append(e.events, nil)
+		return
+	}
 	events := t.events()
 	e.traces, e.events = append(e.traces, t), append(e.events, events)
 	for _, u := range t.branchPoints {

@@ -1,6 +1,7 @@
 package bifurcation
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,6 +16,7 @@ type graphs struct {
 	rhs, params, unknowns []expr.Expr
 	slopes                [][]expr.Expr // the Jacobian by the unknowns
 	value, first          *expr.Function
+	magnitudes            *expr.Function
 	forms                 [2]*expr.Function // B and C
 }
 
@@ -117,6 +119,20 @@ func (f field) residual(u []float64) (value []float64, derivative [][]float64) {
 		}
 	}
 	return value, derivative
+}
+
+// imbalance is each equation's residual for an equilibrium, beside the size of its terms.
+func (f field) imbalance(u []float64) []float64 {
+	if f.magnitudes == nil {
+		f.magnitudes = expr.Compile(expr.Magnitudes(f.rhs), f.params, f.unknowns)
+	}
+	residuals := f.value.Eval(nil, f.values, u)
+	for i, size := range f.magnitudes.Eval(nil, f.values, u) {
+		if residuals[i] = math.Abs(residuals[i] - f.rest()*u[i]); residuals[i] != 0 {
+			residuals[i] /= size
+		}
+	}
+	return residuals
 }
 
 // jacobian is the derivative by the states.

@@ -17,9 +17,9 @@ const (
 	// firstAmplitude is the scaled size of the first cycle from a Hopf point.
 	firstAmplitude = 2e-3
 	// greatestNoise is the uncertainty of the multipliers at which a branch is given up.
-	greatestNoise = 1e-2
+	greatestNoise = 0.05
 	// longestPeriod is the growth of the period at which a cycle counts as homoclinic.
-	longestPeriod     = 40
+	longestPeriod     = 20
 	outOfWork     End = "integrating it takes too much work"
 )
 
@@ -41,7 +41,11 @@ func (s *space) addLimitCycles(ctx context.Context, d *Diagram) error {
 	if len(waiting) == 0 {
 		return nil
 	}
-	base, err := s.newShooter(ctx)
+	base, err := s.newShooter(ctx, followingTolerance)
+	if err != nil {
+		return err
+	}
+	precise, err := s.newShooter(ctx, locatingTolerance)
 	for err == nil && len(waiting) > 0 {
 		c := &cycleBranch{shooter: *base, birth: waiting[0]}
 		waiting = waiting[1:]
@@ -50,6 +54,7 @@ func (s *space) addLimitCycles(ctx context.Context, d *Diagram) error {
 			continue
 		}
 		last := c.path[len(c.path)-1].U
+		c.integrators = precise.integrators
 		branch, points := c.describe()
 		if i := c.landing(waiting); i >= 0 {
 			arc := &branch.Arcs[len(branch.Arcs)-1]
@@ -84,7 +89,7 @@ func (c *cycleBranch) start() (continuation.Point, bool) {
 	c.on, _ = c.faceOf(moved, 1e-12)
 	direction := append(realParts(times(1/l.Right[c.phase], l.Right)), 0, 0)
 	c.follower = continuation.NewFollower(c, c.n+2)
-	c.follower.MaxStep, c.follower.Tolerance, c.follower.MaxPoints = 0.03, 1e-6, 300
+	c.follower.MaxStep, c.follower.Tolerance, c.follower.MaxPoints = 0.045, 1e-6, 300
 	for amplitude := firstAmplitude; amplitude > firstAmplitude/200; amplitude /= 5 {
 		start, ok := c.follower.Leave(append(slices.Clone(l.u), 2*math.Pi/c.birth.Rotation), direction, amplitude)
 		if ok && c.distance(l.u, start.U) < 2*amplitude {

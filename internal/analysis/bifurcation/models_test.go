@@ -59,6 +59,27 @@ func TestThresholdOfAContinuum(t *testing.T) {
 	near(t, "beta", expect(t, d.Points, Transcritical)[0].At[0], 0.2, 1e-13)
 }
 
+// The host dies out at b = a + r, where the incidence is 0/0.
+func TestBranchEndsWhereThePopulationVanishes(t *testing.T) {
+	d := open(t, "param b = 0.5\nstate S = 900\nstate I = 10\ninfected I\n"+
+		"S' = 0.5*S*(1 - (S + I)/1000) - b*S*I/(S + I)\nI' = b*S*I/(S + I) - 0.3*I").scan("b", 0.1, 2)
+	expect(t, d.Points, Transcritical)
+	branch := d.Branches[slices.IndexFunc(d.Branches, func(b Branch) bool { return b.Arcs[0].Kind == endemic })]
+	samples := branch.Arcs[0].Samples
+	equal(t, "end", branch.Ends[1], Inadmissible)
+	near(t, "b", samples[len(samples)-1].At, 0.8, 1e-5)
+}
+
+// At R01 = R02 a whole line of states joins the two strains' equilibria.
+func TestCompetitiveExclusion(t *testing.T) {
+	d := open(t, "param b = 0.5\nstate S = 0.9\nstate I = 0.05\nstate J = 0.05\ninfected I, J\n"+
+		"S' = 0.02 - 0.02*S - b*S*I - 0.6*S*J\nI' = b*S*I - 0.2*I\nJ' = 0.6*S*J - 0.3*J").scan("b", 0.05, 1)
+	for _, point := range expect(t, d.Points, Transcritical, Transcritical, Transcritical)[1:] {
+		near(t, "b", point.At[0], 0.4, 1e-12)
+		equal(t, "direction", point.Direction, Degenerate)
+	}
+}
+
 // ageGroups is an SEIR model with three states for each group.
 func ageGroups(groups int) string {
 	var text strings.Builder

@@ -114,8 +114,8 @@ func (e *explorer) seedCycles() {
 // caveats tells what the scan cannot see.
 func (e *explorer) caveats() []string {
 	var caveats []string
-	if len(e.traces) == 0 && len(e.singular) == 0 {
-		caveats = append(caveats, "no admissible equilibrium was found in this range")
+	if len(e.traces) == 0 && !e.hasContinuum() {
+		caveats = append(caveats, "no branch of admissible equilibria was found in this range")
 	}
 	if e.hasContinuum() {
 		caveats = append(caveats, "some equilibria are not isolated: they form a continuum, which has no branch to follow")

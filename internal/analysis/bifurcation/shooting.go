@@ -13,32 +13,38 @@ import (
 )
 
 const (
-	shootingTolerance = 1e-10
+	// A branch is followed at the looser tolerance, and its points are located at the tighter.
+	followingTolerance, locatingTolerance = 1e-8, 1e-11
 	// shootingWork bounds the integration for one branch of cycles, in steps times equations.
 	shootingWork = 2e7
 )
+
+// integrators give an orbit's derivatives, and its extrema.
+type integrators struct {
+	tolerance      float64
+	flow, extremes *orbit.Solver
+}
 
 // shooter poses a limit cycle as a continuation problem in u = (x, P, T): the orbit from x returns
 // to x after time T, and one state is at a turning point there.
 type shooter struct {
 	*space
-	ctx            context.Context
-	flow, extremes *orbit.Solver
-	on             face
-	phase          int // the state that turns at x
-	work           float64
+	ctx context.Context
+	integrators
+	on    face
+	phase int // the state that turns at x
+	work  float64
 }
 
-func (s *space) newShooter(ctx context.Context) (*shooter, error) {
-	options := orbit.Options{RTol: shootingTolerance, MaxSteps: 20000}
+func (s *space) newShooter(ctx context.Context, tolerance float64) (*shooter, error) {
+	options := orbit.Options{RTol: tolerance, MaxSteps: 50000}
 	flow, err := orbit.New(s.reduced, orbit.Query{Values: s.unknowns[:s.n], By: s.unknowns}, options)
 	if err != nil {
 		return nil, err
 	}
-	options.RTol = 1e-9
 	shown := slices.DeleteFunc(slices.Clone(s.lifted), func(e expr.Expr) bool { return !e.Valid() })
 	extremes, err := orbit.New(s.reduced, orbit.Query{Extrema: shown}, options)
-	return &shooter{space: s, ctx: ctx, flow: flow, extremes: extremes}, err
+	return &shooter{space: s, ctx: ctx, integrators: integrators{tolerance, flow, extremes}}, err
 }
 
 func (s *shooter) period(u []float64) float64 { return u[s.n+1] }
@@ -134,7 +140,7 @@ func (s *shooter) multipliers(u []float64) spectrum {
 		floats.AddScaled(image, -floats.Dot(heading, image), heading)
 	}
 	multipliers := spectrumOf(columns, true)
-	multipliers.noise = shootingTolerance * size * (30 + size/10)
+	multipliers.noise = s.tolerance * size * (10 + size/10)
 	return multipliers
 }
 

@@ -158,6 +158,23 @@ func (s *space) atOpenEnd(u []float64) bool {
 	return false
 }
 
+// faint lists the states that cannot be negative, and are next to zero without lying on the face.
+func (s *space) faint(on face, u []float64, tolerance float64) []int {
+	scale := s.scaleAt(u)
+	return slices.DeleteFunc(slices.Clone(on.free), func(i int) bool { return s.signed(s.kept[i]) || math.Abs(u[i]) > tolerance*scale[i] })
+}
+
+// illusory reports whether u solves its equations only because some states are tiny, as beside
+// the 0/0 of a population that dies out. Newton's method, which measures by scale, cannot tell.
+func (s *space) illusory(on face, u []float64) bool {
+	faint := s.faint(on, u, 100*closeEnough)
+	if len(faint) == 0 {
+		return false
+	}
+	imbalance := s.imbalance(u)
+	return slices.ContainsFunc(faint, func(i int) bool { return !(imbalance[i] < 1e-8) })
+}
+
 func (s *space) unbounded(u []float64) bool {
 	for i, state := range s.kept {
 		if math.Abs(u[i]) > 1e5*s.largest[state] {
@@ -199,13 +216,24 @@ func (s *space) clip(follower *continuation.Follower, from, to continuation.Poin
 	return to, verdict
 }
 
+// definedOnEdge reports whether the model has a value when the states next to zero are made zero.
+func (s *space) definedOnEdge(u []float64) bool {
+	u = slices.Clone(u)
+	for i, scale := range s.scaleAt(u)[:s.n] {
+		if math.Abs(u[i]) < closeEnough*scale {
+			u[i] = 0
+		}
+	}
+	return linalg.Finite(s.first.Eval(nil, s.values, u))
+}
+
 // stopAtEdge ends a path whose step leaves the admissible states.
 func (s *space) stopAtEdge(f field, follower *continuation.Follower, from, to continuation.Point) (continuation.Point, continuation.Verdict) {
 	margin := func(p continuation.Point) float64 { return s.margin(f, p.U, from.U) }
 	if margin(from) < closeEnough && s.distance(from.U, to.U) < 100*closeEnough {
 		return continuation.Point{}, continuation.Finish
 	}
-	if edge, ok := follower.Locate(from, to, margin); ok && s.admissible(f, edge.U) {
+	if edge, ok := follower.Locate(from, to, margin); ok && s.admissible(f, edge.U) && s.definedOnEdge(edge.U) {
 		return edge, continuation.Finish
 	}
 	return to, continuation.Shorten

@@ -64,13 +64,7 @@ func (s *system) stepEffect(p Point) *StepEffect {
 
 // atRest reports whether a flow's right side vanishes at u, to within rounding and the error of u.
 func (s *system) atRest(u []float64) bool {
-	sizes := expr.Compile(expr.Magnitudes(s.rhs), s.params, s.unknowns).Eval(nil, s.values, u)
-	for i, rate := range s.value.Eval(nil, s.values, u) {
-		if !(math.Abs(rate) <= 1e-7*sizes[i]) {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(s.imbalance(u), func(imbalance float64) bool { return !(imbalance <= 1e-7) })
 }
 
 // markArtefacts says of each curve of a discretised model whether only the step makes it: a curve

@@ -106,6 +106,9 @@ func (t *trace) judge(side int, from, to continuation.Point) (continuation.Point
 	if verdict == continuation.Shorten || to.U == nil {
 		return to, verdict
 	}
+	if t.f.period == 1 && t.illusory(t.on, to.U) {
+		return to, continuation.Shorten
+	}
 	if t.collapses(from.U, to.U) {
 		return t.stopAtParent(side, from, to)
 	}
@@ -144,7 +147,7 @@ func (t *trace) branchPointBetween(from, to continuation.Point) ([]float64, bool
 		return nil, false
 	}
 	_, point = t.faceOf(point, 1e-8)
-	return point, true
+	return point, t.definedOnEdge(point)
 }
 
 // tipGap is the scaled distance from a singular point at which a path ends: far enough for
@@ -242,6 +245,15 @@ func (t *trace) events() []event {
 
 func (t *trace) onEdgeOfRange(u []float64) bool {
 	return u[t.n] == t.ranges[0].Lo || u[t.n] == t.ranges[0].Hi
+}
+
+// upright reports whether the whole branch lies at one value of the parameter, as the states in
+// which two strains coexist do at R01 = R02. All its points are degenerate, and none is special.
+func (t *trace) upright() bool {
+	first := t.path[0].U
+	return t.distance(first, t.path[len(t.path)-1].U) > 10*departure && !slices.ContainsFunc(t.path, func(p continuation.Point) bool {
+		return math.Abs(p.U[t.n]-first[t.n]) > 1e-10*t.paramScale(0, first[t.n])
+	})
 }
 
 // turns reports whether the parameter stands still along the tangent.
