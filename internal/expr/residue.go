@@ -107,8 +107,19 @@ func (s *Sample) compute(e Expr) Residue {
 			return v[0].pow(uint64(-k)).Inverse()
 		} else if ok {
 			return v[0].pow(uint64(k))
-		} else if v[0] == 0 {
-			return 0
+		} else if v[0] <= 1 {
+			return v[0]
+		}
+	}
+	// Where a function's arguments are 0 or 1, its constructor may know the value, as for exp(0).
+	if args := e.Args(); len(args) > 0 && (v[0] <= 1 || n.op == OpPow) && v[1] <= 1 {
+		for i := range args {
+			if v[i] <= 1 {
+				args[i] = Int(int(v[i]))
+			}
+		}
+		if known := e.With(args...); known.Op() == OpConst && known != e {
+			return s.Of(known)
 		}
 	}
 	return scramble(uint64(n.op), uint64(n.order), n.bits, uint64(v[0]), uint64(v[1]))

@@ -87,7 +87,7 @@ func (r *Resolver) callLet(let *letEntry, n *syntax.Node) expr.Expr {
 		body = let.Written
 	}
 	// Functions that call each other twice over can double the graph at each line.
-	const maxExpansion = MaxOperations / 4
+	const maxExpansion = 100_000
 	if r.work > maxExpansion {
 		return unknown
 	}

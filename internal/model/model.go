@@ -98,6 +98,8 @@ type Range struct {
 	Declared bool
 }
 
+var positive = Range{Hi: math.Inf(1), OpenLo: true}
+
 // Contains reports whether v is a finite number in the range.
 func (r Range) Contains(v float64) bool {
 	return (v > r.Lo || (v == r.Lo && !r.OpenLo)) && v <= r.Hi && !math.IsInf(v, 0)
@@ -191,6 +193,11 @@ func (m *Model) ParamIndex(name string) int {
 // StateIndex returns the index of the named state, or -1.
 func (m *Model) StateIndex(name string) int {
 	return slices.IndexFunc(m.States, func(s State) bool { return s.Name == name })
+}
+
+// Declares reports whether the model has a parameter, state or let of that name.
+func (m *Model) Declares(name string) bool {
+	return m.ParamIndex(name) >= 0 || m.StateIndex(name) >= 0 || slices.ContainsFunc(m.Lets, func(l Let) bool { return l.Name == name })
 }
 
 // ParamSymbols lists the parameters' symbols.

@@ -51,7 +51,8 @@ type sorter struct {
 	state, infected, uninfected func(expr.Expr) bool
 	// healthy evaluates at a random point without infection, anywhere at any point.
 	healthy, anywhere *expr.Sample
-	losses            []model.Term // of the infected states
+	values            map[expr.Expr]float64 // likewise without infection
+	losses            []model.Term          // of the infected states
 	budget            int
 }
 
@@ -61,9 +62,11 @@ func newSorter(m *model.Model) *sorter {
 	s := &sorter{
 		model: m, change: m.Change(), state: expr.Holds(m.StateSymbols()...), infected: expr.Holds(infected...),
 		uninfected: expr.Holds(others...), healthy: expr.NewSample(0), anywhere: expr.NewSample(0), budget: 200_000,
+		values: map[expr.Expr]float64{},
 	}
 	for _, x := range infected {
 		s.healthy.Fix(x, 0)
+		s.values[x] = 0
 	}
 	s.losses = slices.DeleteFunc(m.Terms(), func(t model.Term) bool { return !t.Loss || !slices.Contains(m.Infected, t.State) })
 	return s
@@ -130,14 +133,14 @@ func (s *sorter) open(e expr.Expr) []expr.Expr {
 	var terms, lasting []expr.Expr
 	for _, term := range e.Terms() {
 		for _, part := range s.openProduct(term) {
-			if s.healthy.Of(part) == 0 {
+			if s.needsInfection(part) {
 				terms = append(terms, part)
 			} else {
 				lasting = append(lasting, part)
 			}
 		}
 	}
-	if together := expr.Sum(lasting...); together != expr.Zero && s.healthy.Of(together) == 0 {
+	if together := expr.Sum(lasting...); together != expr.Zero && s.needsInfection(together) {
 		return append(terms, together)
 	}
 	return append(terms, lasting...)
@@ -169,10 +172,36 @@ func (s *sorter) openProduct(term expr.Expr) []expr.Expr {
 	return terms
 }
 
+// needsInfection reports whether e is zero without infection. Residues cannot tell that of
+// min(1, beta*I), so positive numbers are tried too.
+func (s *sorter) needsInfection(e expr.Expr) bool {
+	return s.healthy.Of(e) == 0 || s.valueWithout(e) == 0
+}
+
+func (s *sorter) valueWithout(e expr.Expr) float64 {
+	value, known := s.values[e]
+	if constant, ok := e.Float(); ok {
+		return constant
+	} else if known {
+		return value
+	}
+	var args [3]float64
+	for i, arg := range e.Args() {
+		args[i] = s.valueWithout(arg)
+	}
+	if e.Op() == expr.OpSymbol {
+		value = 0.1 + 0.3*float64(s.anywhere.Of(e))/expr.Modulus
+	} else {
+		value = expr.Compute(e.Op(), e.Order(), args[0], args[1], args[2])
+	}
+	s.values[e] = value
+	return value
+}
+
 // isInfection recognises a product of a number of susceptibles and something that needs infection.
 func (s *sorter) isInfection(term expr.Expr) bool {
 	above, _ := term.Factors()
-	return s.healthy.Of(term) == 0 && s.infected(term) && slices.ContainsFunc(above, s.isSusceptible)
+	return s.needsInfection(term) && s.infected(term) && slices.ContainsFunc(above, s.isSusceptible)
 }
 
 // isSusceptible recognises S, S + (1 - sigma)*V, and what is left of a population, as in N - I - R.
@@ -188,7 +217,7 @@ func (s *sorter) isSusceptible(factor expr.Expr) bool {
 		}
 		whole = whole && !negative && s.uninfected(term) && !s.infected(term)
 	}
-	return whole || (rest && s.healthy.Of(factor) != 0)
+	return whole || (rest && !s.needsInfection(factor))
 }
 
 func (s *sorter) isTransfer(to int, gain expr.Expr) bool {
