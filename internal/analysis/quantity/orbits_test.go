@@ -47,7 +47,8 @@ func checkAgainst(t *testing.T, m *model.Model, tolerance float64, formulas map[
 		}
 		near(t, text, values[0].X, values[1].X, tolerance)
 		for i, p := range m.Params {
-			near(t, text+" by "+p.Name, gradients[0][i], gradients[1][i], 100*tolerance)
+			unit := values[1].X / p.Value
+			near(t, "elasticity of "+text+" by "+p.Name, gradients[0][i]/unit, gradients[1][i]/unit, 100*tolerance)
 		}
 		table, err := s.Many(t.Context(), fewPoints+2, func(i int, pt Point) { pt.Params[i%len(pt.Params)] *= 1 + float64(i)/2000 })
 		if err != nil {

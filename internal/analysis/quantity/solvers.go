@@ -105,6 +105,12 @@ func (sc *Scope) belongsAt(site Site, state []float64) bool {
 	return site.admits(sc.Model, func(i int) bool { return !(state[i] <= 0) })
 }
 
+// Enumerate lists the equilibria by exact algebra. complete is false where that cannot show that it
+// has them all.
+func (p *Probe) Enumerate(ctx context.Context) (states [][]float64, complete bool) {
+	found, err := p.scope.book().Enumerate(ctx, p.params)
+	return found.States, err == nil && found.Incomplete == nil
+}
 
 // Absent reports whether no listed equilibrium belongs to the site.
 func (sc *Scope) Absent(site Site, states [][]float64) bool {
