@@ -1,0 +1,186 @@
+package claim
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/epidyn/epidyn/internal/analysis/quantity"
+	"github.com/epidyn/epidyn/internal/expr"
+	"github.com/epidyn/epidyn/internal/numeric/interval"
+	"github.com/epidyn/epidyn/internal/numeric/linalg"
+	"github.com/epidyn/epidyn/internal/orbit"
+	"github.com/epidyn/epidyn/internal/orbit/attractor"
+)
+
+// The orbits that test attraction.
+const (
+	orbitPoints  = 24 // at an effort of 1
+	startsAPoint = 4
+	quickSteps   = 4000 // of the integrator, in a first look
+	// An orbit counts as elsewhere only after relaxations times the slowest time of the equilibrium,
+	// if that is at most maxTransient steps, or as many of its fastest oscillation.
+	relaxations  = 200
+	maxTransient = 2e6
+)
+
+// seekOrbits follows orbits at the points where the equilibrium is least damped, and at typical ones.
+func (t *trial) seekOrbits() (refuted bool) {
+	if !t.uses(quantity.Attracts, t.conclusion) {
+		return false
+	}
+	for _, h := range t.searches {
+		count := max(t.scaled(orbitPoints)/len(t.searches), 2)
+		typical := slices.Clone(h.typical)
+		slices.SortStableFunc(typical, func(a, b sample) int { return cmp.Compare(remoteness(a.position), remoteness(b.position)) })
+		for _, s := range slices.Concat(typical[:min(len(typical), count*3/4)], h.promising.samples[:min(len(h.promising.samples), count/4)]) {
+			point := h.place.Eval(nil, s.position)
+			if s.meets() && t.ctx.Err() == nil && h.confirm(point, true) != nil {
+				return h.refuteAt(point, true)
+			}
+		}
+	}
+	return false
+}
+
+// hasStray looks for a positive start whose orbit certainly does not end at the site.
+func (x *examination) hasStray(site quantity.Site) bool {
+	params, _, _ := split(x.scope.Model, interval.Floats(x.point))
+	state := interval.Floats(x.Equilibrium(site))
+	finder, err := attractor.New(x.scope.Model, attractor.Options{Options: orbit.Options{RTol: 1e-6, MaxSteps: quickSteps}})
+	if err != nil {
+		return false
+	}
+	for _, start := range x.starts(params, state) {
+		found, err := finder.One(x.ctx, params, start)
+		if err != nil || found.Note != "" {
+			continue
+		}
+		if fate := x.fate(site, params, start, found.Kind); fate != "" {
+			x.against.Start, x.against.Fate = start, fate
+			return true
+		}
+	}
+	return false
+}
+
+// starts are the model's own, and others scattered over the size of the equilibrium. They are positive,
+// admissible and have the model's conserved totals.
+func (x *examination) starts(params, state []float64) [][]float64 {
+	m, r := x.scope.Model, x.scope.Reduction()
+	own := m.StartValues(params)
+	size := cmp.Or(linalg.MaxAbs(slices.DeleteFunc(slices.Clone(state), math.IsNaN)), linalg.MaxAbs(own), 1)
+	random := rand.New(rand.NewPCG(1, 1))
+	var found [][]float64
+	for try := 0; try < 20*startsAPoint && len(found) < startsAPoint; try++ {
+		start := slices.Clone(own)
+		for i := range start {
+			if try > 0 || start[i] <= 0 {
+				start[i] = roundTo(size*math.Pow(10, 0.5-3*random.Float64()*random.Float64()), 2)
+			}
+		}
+		values := map[expr.Expr]float64{}
+		for i, value := range slices.Concat(params, start) {
+			values[x.variables[i].symbol] = value
+		}
+		admissible := true
+		for i, coordinate := range r.Full {
+			if coordinate.Valid() {
+				start[i] = coordinate.Value(values)
+			}
+			admissible = admissible && start[i] > 0 && m.States[i].Range.Contains(start[i])
+		}
+		if admissible {
+			found = append(found, start)
+		}
+	}
+	return found
+}
+
+// fate confirms a first look at an orbit, and words it. It is empty if the orbit may yet arrive.
+func (x *examination) fate(site quantity.Site, params, start []float64, first attractor.Kind) string {
+	m := x.scope.Model
+	switch {
+	case first == attractor.Diverged && m.Discrete && x.escapes(start):
+		return "grows without bound"
+	case first == attractor.Diverged && !m.Discrete && x.blowsUp(params, start):
+		return "grows without bound"
+	case first != attractor.Periodic && first != attractor.QuasiPeriodic && first != attractor.Chaotic:
+		return ""
+	}
+	transient, ok := x.relaxationTime(site)
+	if !ok {
+		return ""
+	}
+	finder, err := attractor.New(m, attractor.Options{Options: orbit.Options{RTol: 1e-11}, Transient: transient})
+	if err != nil {
+		return ""
+	}
+	found, err := finder.One(x.ctx, params, start)
+	switch {
+	case err != nil || found.Note != "" || found.Kind != first:
+		return ""
+	case first == attractor.Periodic && m.Discrete:
+		return fmt.Sprintf("ends on a cycle of period %d", found.Period)
+	case first == attractor.Periodic:
+		return fmt.Sprintf("ends on a cycle of duration %.6g", found.CycleTime)
+	}
+	return fmt.Sprintf("stays on a %s attractor", found.Kind)
+}
+
+// relaxationTime is long enough for any orbit that spirals or creeps to the site to have arrived.
+func (x *examination) relaxationTime(site quantity.Site) (time float64, affordable bool) {
+	discrete := x.scope.Model.Discrete
+	slowest, fastest := math.Inf(1), 0.0
+	for _, value := range x.Eigenvalues(site) {
+		z := value.Complex128()
+		slowest, fastest = min(slowest, math.Abs(linalg.Growth(z, discrete))), max(fastest, cmplx.Abs(z))
+	}
+	if discrete {
+		time = math.Ceil(max(relaxations/slowest, maxTransient/20))
+		return time, time <= maxTransient
+	}
+	return relaxations / slowest, relaxations/slowest*fastest <= maxTransient/10
+}
+
+// escapes iterates a map in intervals, which neither overflow nor round to zero, until it has grown
+// for many steps running and is beyond all scale.
+func (x *examination) escapes(start []float64) bool {
+	const maxSteps, risingSteps, farBits = 3000, 8, 200
+	m := x.scope.Model
+	params, _, _ := split(m, x.point)
+	state, inputs := interval.Decimals(start), slices.Concat(m.StateSymbols(), m.ParamSymbols())
+	size := func() (largest interval.Interval) {
+		largest = interval.Int(0)
+		for _, i := range x.scope.Reduction().Kept {
+			largest = largest.Max(state[i].Abs())
+		}
+		return largest
+	}
+	first, rising := size().Log2(), 0
+	for step := 0; step < maxSteps && size().Defined() && x.ctx.Err() == nil; step++ {
+		before := size()
+		state = interval.At(inputs, slices.Concat(state, params)).All(m.Rhs)
+		if rising++; size().Sub(before).Sign() <= 0 {
+			rising = 0
+		}
+		if rising >= risingSteps && size().Log2() > first+farBits {
+			return true
+		}
+	}
+	return false
+}
+
+// blowsUp repeats a flow's divergence at a tight tolerance, and asks that it be far beyond the equilibria.
+func (x *examination) blowsUp(params, start []float64) bool {
+	solver, err := orbit.New(x.scope.Model, orbit.Query{}, orbit.Options{RTol: 1e-11, MaxSteps: 50 * quickSteps})
+	if err != nil {
+		return false
+	}
+	o, err := solver.One(x.ctx, orbit.Run{Params: params, Starts: start, Settle: true})
+	return err == nil && o.Status == orbit.Diverged && slices.Contains(x.scope.Reduction().Kept, o.Culprit) &&
+		math.Abs(o.State[o.Culprit]) > 1e30*linalg.MaxAbs(start)
+}
