@@ -5,7 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/epidyn/epidyn/internal/analysis/formula"
 	"github.com/epidyn/epidyn/internal/analysis/quantity"
+	"github.com/epidyn/epidyn/internal/expr"
 	"github.com/epidyn/epidyn/internal/orbit"
 )
 
@@ -32,8 +34,24 @@ func Local(ctx context.Context, s *Study) (*Result, error) {
 		} else if v.Reason != "" {
 			r.Reason = "has no value: " + v.Reason
 		}
+		if closed, ok := s.Set.Formula(ctx, q, pt.Params); ok && r.Reason == "" {
+			s.addFormulas(ctx, r, closed)
+		}
 	}
-	return result, nil
+	return result, ctx.Err()
+}
+
+// addFormulas gives each elasticity its formula, if that has the value which was computed.
+func (s *Study) addFormulas(ctx context.Context, r *Response, closed expr.Expr) {
+	for j, f := range s.Factors {
+		e, err := formula.For(s.Model).Elasticity(ctx, closed, f.Param)
+		if err != nil || !formula.Printable(e) {
+			continue
+		}
+		if index := &r.Indices[j]; math.Abs(s.Model.Evaluate(e)-index.Elasticity) <= 1e-7*max(math.Abs(index.Elasticity), 1) {
+			index.Formula = e
+		}
+	}
 }
 
 func (s *Study) normalise(r *Response, value float64, derivative func(factor int) float64) {
