@@ -72,6 +72,9 @@ func (m *Model) Bifurcations(ctx context.Context, options BifurcationOptions) (*
 			threshold.DirectionChanges = append(threshold.DirectionChanges, valuesByName([]string{vary[0].Name, threshold.DirectionBy}, change.At))
 		}
 	}
+	if len(ranges) == 1 && !options.NoFormulas {
+		m.addScanFormulas(ctx, result, diagram, ranges[0].Param)
+	}
 	return result, ctx.Err()
 }
 

@@ -165,6 +165,11 @@ func overlayBranches(panel *figure.Panel, r *epidyn.BifurcationResult) {
 	shown.Branches = slices.DeleteFunc(slices.Clone(r.Branches), func(b epidyn.Branch) bool { return b.Period > 2 && !b.Stable })
 	branches := branchPanel(&shown, panel.Y.Name)
 	panel.Y.Log, panel.Y.Min, panel.Y.Max = false, branches.Y.Min, branches.Y.Max
+	for i, layer := range panel.Layers {
+		if layer.Kind == figure.KindScatter || layer.Kind == figure.KindPoints {
+			panel.Layers[i].Color = figure.Grey // the colours belong to the branches
+		}
+	}
 	panel.Add(branches.Layers...)
 }
 

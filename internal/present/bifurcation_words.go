@@ -1,6 +1,7 @@
 package present
 
 import (
+	"cmp"
 	"math"
 	"strings"
 
@@ -56,11 +57,11 @@ func bifurcationVerdict(p epidyn.BifurcationPoint) report.Text {
 	if math.IsNaN(p.Coefficient) {
 		return verdict
 	}
-	letter := map[string]string{"flip": "c", "pitchfork": "c", "neimark-sacker": "d", "hopf": "l1"}[p.Type]
-	if letter == "" {
-		letter = "a"
-	}
-	return report.T(verdict, ", ", report.Sym(letter), " = ", report.Digits(shownCoefficient(p), 4))
+	return report.T(verdict, ", ", report.Sym(coefficientLetter(p.Type)), " = ", report.Digits(shownCoefficient(p), 4))
+}
+
+func coefficientLetter(kind string) string {
+	return cmp.Or(map[string]string{"flip": "c", "pitchfork": "c", "neimark-sacker": "d", "hopf": "l1"}[kind], "a")
 }
 
 // shownCoefficient is 0 where the coefficient is within its error of that.
@@ -170,7 +171,7 @@ func thresholdSentences(r *epidyn.BifurcationResult, p epidyn.BifurcationPoint) 
 	}
 	var text report.Text
 	if !math.IsNaN(t.Fold) {
-		text = report.T(" That branch turns at ", report.Sym(r.Vary[0].Name), " = ", t.Fold, ": to be rid of it, ", report.Sym("R0"), " must fall below ", t.FoldR0, ".")
+		text = report.T(" That branch turns at ", report.Sym(r.Vary[0].Name), " = ", t.Fold, ", so an endemic state remains until ", report.Sym("R0"), " falls below ", t.FoldR0, ".")
 	}
 	for _, change := range t.DirectionChanges {
 		text = report.T(text, " The direction changes at ", report.Sym(t.DirectionBy), " = ", change[t.DirectionBy],

@@ -200,19 +200,35 @@ func BifurcationDetails(m *epidyn.Model, r *epidyn.BifurcationResult) report.Blo
 		}
 		vectors := report.NewTable("state", "value", report.Sym("q"), report.Sym("p"))
 		for _, s := range states {
-			vectors.Row(report.Sym(s.Name), report.Digits(p.State[s.Name], 10), plainComplex(p.Q[s.Name]), plainComplex(p.P[s.Name]))
+			vectors.Row(report.Sym(s.Name), report.Digits(p.State[s.Name], 10), plainComplex(p.Q[s.Name], 0), plainComplex(p.P[s.Name], 0))
 		}
 		blocks = append(blocks, report.H2("The ", bifurcationName(p.Type), " point at ", bifurcationPlace(r, p.At)), vectors, report.P(crossingFacts(p)), thresholdDetails(p.Threshold))
+		if text := p.CoefficientFormula.Formula; text != "" {
+			blocks = append(blocks, report.Display(report.Eq(report.Sym(coefficientLetter(p.Type)), formula(text), p.Coefficient)))
+		}
 	}
 	return report.Detail(blocks...)
 }
 
-func plainComplex(z epidyn.Complex) complex128 { return complex(z.Re, z.Im) }
+// plainComplex drops a part that is only rounding beside size.
+func plainComplex(z epidyn.Complex, size float64) complex128 {
+	noise := 1e-13 * max(size, math.Hypot(z.Re, z.Im))
+	for _, part := range []*float64{&z.Re, &z.Im} {
+		if math.Abs(*part) < noise {
+			*part = 0
+		}
+	}
+	return complex(z.Re, z.Im)
+}
 
 func plainComplexes(values []epidyn.Complex) []complex128 {
+	size := 0.0
+	for _, z := range values {
+		size = max(size, math.Hypot(z.Re, z.Im))
+	}
 	plain := make([]complex128, len(values))
 	for i, z := range values {
-		plain[i] = plainComplex(z)
+		plain[i] = plainComplex(z, size)
 	}
 	return plain
 }

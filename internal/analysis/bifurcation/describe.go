@@ -155,11 +155,23 @@ func (p *Point) checkNormalForm(others spectrum) {
 	case others.nearestGrowth() <= 1e3*others.noise:
 		p.Direction, p.Side = Degenerate, 0
 		p.warn("another eigenvalue is critical here too, so the coefficient does not decide the direction")
+		if twin := others.values[nearest(others.values, p.Critical)]; cmplx.Abs(twin-p.Critical) <= 1e3*others.noise {
+			p.forgetMode()
+		}
 	case math.IsNaN(p.Coefficient) || math.IsInf(p.Coefficient, 0):
 		p.Direction, p.Side, p.Coefficient = Degenerate, 0, math.NaN()
 		p.warn("the model is not smooth enough here to have a normal form")
 	case p.vanishes():
 		p.Direction, p.Side = Degenerate, 0
+	}
+}
+
+// forgetMode drops the numbers that depend on an eigenvector, where a double eigenvalue has no single one.
+func (p *Point) forgetMode() {
+	nan := math.NaN()
+	p.Coefficient, p.CoefficientError, p.Speed, p.Right, p.Left = nan, nan, nan, nil, nil
+	if p.Threshold != nil {
+		p.Threshold.A, p.Threshold.B = nan, nan
 	}
 }
 

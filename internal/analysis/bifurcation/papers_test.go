@@ -239,21 +239,6 @@ discretize euler(h = 0.1)`)
 	near(t, "counterpart", ns.Step.Counterpart, 0, 1e-13)
 }
 
-func BenchmarkScan(b *testing.B) {
-	for _, name := range []string{"sir-vaccination", "si-conformable", "sirs-treatment", "sis-saturated", "two-strain"} {
-		s := open(b, name)
-		for _, scan := range s.model.Scans {
-			b.Run(name+"/"+scan.Name, func(b *testing.B) {
-				for b.Loop() {
-					if _, err := analyzerOf(b, s.model).Scan(b.Context(), s.params, s.span(scan.Name, scan.Lo, scan.Hi), Options{}); err != nil {
-						b.Fatal(err)
-					}
-				}
-			})
-		}
-	}
-}
-
 func BenchmarkNearest(b *testing.B) {
 	s := open(b, "sirs-treatment")
 	for b.Loop() {

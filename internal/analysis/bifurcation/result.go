@@ -124,7 +124,7 @@ type End string
 // The ordinary ends.
 const (
 	EndOfRange   End = "reaches the end of the range"
-	Inadmissible End = "leaves the admissible states"
+	Inadmissible End = "reaches the edge of the admissible states"
 	Joins        End = "joins another branch"
 	Unbounded    End = "grows without bound"
 	Closed       End = "closes on itself"

@@ -44,6 +44,7 @@ func (a *Analyzer) Scan(ctx context.Context, params []float64, r Range, options 
 	e.addUnfollowedThresholds(ctx)
 	d := &Diagram{Points: e.points, Warnings: slices.Concat(e.caveats(), e.warnings, e.failures())}
 	for i, t := range e.traces {
+		e.sharpenTips(t)
 		d.Branches = append(d.Branches, t.branch(e.events[i]))
 	}
 	if !options.NoCycles {
@@ -106,6 +107,22 @@ func (e *explorer) seedCycles() {
 			if e.distance(u, orbit[period]) < 1e-4 {
 				e.queue = append(e.queue, seed{u: u, period: period})
 				break
+			}
+		}
+	}
+}
+
+// sharpenTips moves the rough ends of a branch of cycles onto the flips that were located there.
+func (e *explorer) sharpenTips(t *trace) {
+	for side, tip := range t.tips {
+		for _, flip := range e.points {
+			if tip == nil || flip.Type != Flip || 2*flip.Period != t.f.period {
+				continue
+			}
+			for _, u := range e.iterate(flip.Period).orbit(flip.u) {
+				if e.distance(u, tip) < departure {
+					t.tips[side] = u
+				}
 			}
 		}
 	}
