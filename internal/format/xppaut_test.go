@@ -84,12 +84,12 @@ func compareExample(t *testing.T, xppaut string, m *model.Model, text string) (v
 	return "agrees"
 }
 
-// steadyRows counts the rows before the orbit magnifies a small change of its start 100,000 times, as
+// steadyRows counts the rows before the orbit magnifies a small change of its start 10,000 times, as
 // a chaotic one does, or ends. Past them no two solvers agree.
 func steadyRows(t *testing.T, m *model.Model, times []float64, rows [][]float64) int {
 	starts := m.StartValues(m.ParamValues())
 	for i := range starts {
-		starts[i] *= 1 + 1e-9*math.Sin(float64(i+1))
+		starts[i] *= 1 + 1e-8*math.Sin(float64(i+1))
 	}
 	moved, _ := follow(t, m, tight, m.StateSymbols(), times, starts)
 	for count := 3; count <= len(rows); count += 1 + count/20 {

@@ -3,6 +3,7 @@ package sbml
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/epidyn/epidyn/internal/format/draft"
 )
@@ -142,6 +143,10 @@ func (r *reader) assignRole(q *quantity) {
 		return
 	}
 	q.value = r.startOf(q)
+	if q.start.Size() < 20 && slices.ContainsFunc(q.start.Names(), func(name string) bool { return r.varying[r.byName[name]] }) &&
+		q.source.tag() == "parameter" {
+		q.meaning = strings.TrimPrefix(q.meaning+"; "+r.final(q.start).String()+" at the file's start values", "; ")
+	}
 	fixed := len(q.value.Names()) == 0
 	switch {
 	case q.rate != nil || len(q.changes) > 0:
