@@ -16,6 +16,7 @@ type machineCode struct {
 type variable struct {
 	register register
 	home     location // in memory, or the zero location while it has none
+	pinned   bool     // keeps its register from step to step
 	spilled  bool     // home is a spill slot
 	nextRead int32
 }
@@ -46,6 +47,8 @@ func emit(r *routine, set vectorSet, vectors, slots int) machineCode {
 	e.spills.end = int32(slots * vectors)
 	code := interleave(r, set, vectors)
 	linkReads(code)
+	pinned := e.pinStates(code)
+	start := len(e.code)
 	for i := range code {
 		e.current, e.position = &code[i], int32(i)
 		e.translate(e.current)
@@ -54,7 +57,11 @@ func emit(r *routine, set vectorSet, vectors, slots int) machineCode {
 	for v := 0; r.doneSlot != noSlot && v < vectors; v++ {
 		masks = append(masks, indirect(frameBase, int32(r.doneSlot*vectors+v)*set.bytes()))
 	}
-	e.repeat(masks)
+	e.repeat(start, masks)
+	for _, v := range pinned {
+		e.store(v.home, v.register)
+	}
+	e.leave()
 
 	pool := aligned(len(r.constants) * set.lanes)
 	for i, bits := range r.constants {
@@ -124,14 +131,16 @@ func linkReads(code []vectorInstruction) {
 func (e *emitter) translate(in *vectorInstruction) {
 	args := in.args[:in.op.arity()]
 	for j, arg := range args {
-		arg.nextRead = in.nextReads[j]
+		if !arg.pinned {
+			arg.nextRead = in.nextReads[j]
+		}
 	}
 	for _, arg := range args {
 		e.loadIfReused(arg)
 	}
 	switch {
 	case in.op == opStore:
-		e.storeResult(in.result.home, args[0])
+		e.storeResult(in.result, args[0])
 	case len(args) == 1:
 		x := direct(e.inRegister(args[0]))
 		e.unary(in.op, e.resultRegister(), x, in.count)
@@ -157,12 +166,40 @@ func (v *variable) where() location {
 	return direct(v.register)
 }
 
-func (e *emitter) storeResult(to location, v *variable) {
-	e.store(to, e.inRegister(v))
-	if !v.home.memory {
-		v.home = to
+func (e *emitter) storeResult(to, v *variable) {
+	if to.pinned {
+		e.load(to.register, v.where())
+	} else if e.store(to.home, e.inRegister(v)); !v.home.memory {
+		v.home = to.home
 	}
 	e.releaseDead()
+}
+
+// maxPinnedLength is the longest code in which a trip through memory delays the next step much.
+const maxPinnedLength = 200
+
+// pinStates loads the states into registers of their own, if they need at most half of them.
+func (e *emitter) pinStates(code []vectorInstruction) []*variable {
+	var states, read []*variable
+	if len(code) > maxPinnedLength {
+		return nil
+	}
+	for _, in := range code {
+		read = append(read, in.args[:]...)
+		if in.op == opStore && slices.Contains(read, in.result) {
+			states = append(states, in.result)
+		}
+	}
+	const fewestFree = 4
+	if len(states) > min(e.registers/2, e.registers-fewestFree) {
+		return nil
+	}
+	e.occupants = e.occupants[:e.registers-len(states)]
+	for i, v := range states {
+		v.pinned, v.register = true, register(len(e.occupants)+i)
+		e.load(v.register, v.home)
+	}
+	return states
 }
 
 // translateOverwriting gives up the argument that is cheapest to lose.

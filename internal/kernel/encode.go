@@ -182,8 +182,8 @@ func (a *assembler) overwrite(op opcode, roles [3]int, dst, second register, thi
 	}
 }
 
-// repeat closes a loop that starts at offset 0, and returns. It also leaves the loop once all the masks are set.
-func (a *assembler) repeat(masks []location) {
+// repeat closes a loop that starts at an offset. It also leaves the loop once all the masks are set.
+func (a *assembler) repeat(start int, masks []location) {
 	const decrementAndJump = 9 // bytes
 	if len(masks) > 0 {
 		a.load(0, masks[0])
@@ -202,7 +202,10 @@ func (a *assembler) repeat(masks []location) {
 	}
 	a.put(0x48, 0xff, 0xc9) // dec rcx
 	a.put(0x0f, 0x85)       // jnz
-	a.code = binary.LittleEndian.AppendUint32(a.code, uint32(-len(a.code)-4))
+	a.code = binary.LittleEndian.AppendUint32(a.code, uint32(start-len(a.code)-4))
+}
+
+func (a *assembler) leave() {
 	a.put(0xc5, 0xf8, 0x77) // vzeroupper
 	a.put(0xc3)             // ret
 }

@@ -44,12 +44,12 @@ func (c *cycleFinder) find(a *Attractor, lane *mapLane, limit int) bool {
 	if period == 0 {
 		return false
 	}
-	exponents := a.Exponents
+	var exponents []float64
 	if c.exact {
 		exponents = c.exponents(period)
 	}
 	// An orbit can linger by an unstable cycle, as in the trough between two epidemics.
-	if len(exponents) > 0 && exponents[0] > sameTolerance && c.exact && distance > onCycle {
+	if len(exponents) > 0 && exponents[0] > sameTolerance && distance > onCycle {
 		return false
 	}
 	copy(a.Exponents, exponents)

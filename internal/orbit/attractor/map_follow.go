@@ -25,6 +25,9 @@ func (w *mapWorker) follow(ctx context.Context, lanes []mapLane) error {
 		}
 	}
 	align := min(alignSteps, w.transient) / w.stride * w.stride
+	if w.glance {
+		align = 0
+	}
 	if err := w.run(ctx, w.advancing, w.transient-align, 1); err != nil {
 		return err
 	}

@@ -16,6 +16,8 @@ const (
 	defaultSteps     = 8000
 	// alignSteps, at the end of the transient, turn the tangent vectors towards the leading directions.
 	alignSteps = 256
+	// A first look finds the cycles that attract fast, up to the period glanceSteps/blockSteps.
+	glanceTransient, glanceSteps = 1024, 128
 	// roundSteps pass between checks for an interrupt, for subnormal numbers and for divergence.
 	roundSteps = 1024
 )
@@ -33,12 +35,15 @@ func (w *mapWorker) passes() []mapPass {
 	pass := func(transient, factor int) mapPass {
 		return mapPass{transient: transient, steps: cmp.Or(int(o.Steps), factor*defaultSteps)}
 	}
-	if o.Transient != 0 {
-		return []mapPass{pass(int(max(o.Transient, 0)), 1)}
+	passes := []mapPass{pass(int(max(o.Transient, 0)), 1)}
+	if o.Transient == 0 {
+		passes = []mapPass{pass(w.quiet+defaultTransient, 1), pass(6*defaultTransient, 2), pass(48*defaultTransient, 8)}
 	}
-	passes := []mapPass{pass(w.quiet+defaultTransient, 1), pass(6*defaultTransient, 2), pass(48*defaultTransient, 8)}
-	if w.cycles.exact && w.exponents == 1 {
-		passes = slices.Insert(passes, 0, mapPass{transient: roundSteps, steps: alignSteps, glance: true})
+	// An orbit that is on a cycle early in its transient would only go round it for all the other steps.
+	glance := mapPass{transient: glanceTransient, steps: glanceSteps, glance: true}
+	if w.cycles.exact && w.exponents == 1 && passes[0].transient >= 2*glanceTransient {
+		passes[0].transient -= glanceTransient + glanceSteps
+		passes = slices.Insert(passes, 0, glance)
 	}
 	return passes
 }
