@@ -22,6 +22,9 @@ type FormulasOptions struct {
 // FormulasResult holds a model's closed forms. They are for general parameter values within the
 // parameters' ranges, and each has been checked numerically at random points.
 type FormulasResult struct {
+	// Assumed are equalities of parameters, such as births and deaths, that hold at the model's values and
+	// conserve a total. All the formulas rest on them.
+	Assumed     []ClosedForm         `json:"assumed,omitempty"`
 	Populations []PopulationFormulas `json:"populations"`
 	// Conserved are the totals that never change, each as an equation.
 	Conserved []ClosedForm `json:"conserved,omitempty"`
@@ -73,12 +76,9 @@ func (m *Model) Formulas(ctx context.Context, options FormulasOptions) (*Formula
 	if err != nil {
 		return nil, err
 	}
-	book, special := formula.For(m.core).Special()
+	book, ties := formula.For(m.core).Special()
 	w := &formulaWriter{ctx: ctx, model: m, book: book, vary: vary}
-	result := &FormulasResult{Populations: []PopulationFormulas{}, Equilibria: []EquilibriumFormulas{}, Notes: map[string]string{}}
-	if special {
-		result.Notes["populations"] = "A total is conserved only because some parameters have these very values. The formulas hold as long as it is."
-	}
+	result := &FormulasResult{Populations: []PopulationFormulas{}, Equilibria: []EquilibriumFormulas{}, Assumed: closedForms(ties), Notes: map[string]string{}}
 	w.addPopulations(result)
 	w.addR0(result)
 	w.addEquilibria(result)

@@ -23,6 +23,8 @@ type EquilibriumFormulas struct {
 	Force     Definition   `json:"force,omitzero"`
 	// Polynomial lists the coefficients of a single equation, the constant first.
 	Polynomial []CoefficientFormulas `json:"polynomial,omitempty"`
+	// Unique tells that it is a quadratic that never has two positive roots.
+	Unique bool `json:"unique,omitempty"`
 	// Exists lists the conditions for the state to be admissible. It is empty if that is always so.
 	Exists     []Inequality        `json:"exists"`
 	Stability  *StabilityFormulas  `json:"stability,omitempty"`
@@ -58,8 +60,9 @@ type FactorFormulas struct {
 	// Coefficients are a1 to an in x^n + a1 x^(n-1) + ... + an. Note says why there are none.
 	Coefficients []Definition `json:"coefficients,omitempty"`
 	Note         string       `json:"note,omitempty"`
-	// Eigenvalue is the root of a factor of degree 1.
+	// Eigenvalue is the root of a factor of degree 1. Short says the same with reproduction numbers.
 	Eigenvalue ClosedForm `json:"eigenvalue,omitzero"`
+	Short      ClosedForm `json:"short,omitzero"`
 	// Conditions are those of Jury, or of Routh and Hurwitz, given that the equilibrium exists. Above
 	// degree 2 they use the names of the Coefficients.
 	Conditions []Inequality `json:"conditions,omitempty"`
@@ -130,6 +133,7 @@ func (w *formulaWriter) addExistence(e *EquilibriumFormulas, f *formula.Family) 
 	if slices.ContainsFunc(e.Exists, func(c Inequality) bool { return c.Formula == "" && c.Short.Formula == "" }) {
 		e.Exists, e.Notes["exists"] = []Inequality{}, "The condition for its existence is too long to be of use."
 	}
+	e.Unique = existence.Unique
 	for _, i := range existence.Order {
 		e.Short = append(e.Short, define(w.model.core.States[i].Name, existence.State[i]))
 	}
@@ -151,7 +155,7 @@ func (w *formulaWriter) addStability(e *EquilibriumFormulas, f *formula.Family) 
 	for _, factor := range s.Factors {
 		written := FactorFormulas{
 			Degree: factor.Degree, Multiplicity: factor.Multiplicity,
-			Eigenvalue: closedForm(factor.Eigenvalue), Conditions: inequalities(factor.Conditions...),
+			Eigenvalue: closedForm(factor.Eigenvalue), Short: closedForm(factor.Short), Conditions: inequalities(factor.Conditions...),
 		}
 		for k, coef := range factor.Coefficients {
 			written.Coefficients = append(written.Coefficients, define(w.book.Symbol(fmt.Sprint("a", k+1)).Name(), coef))

@@ -42,7 +42,7 @@ type ThresholdFormulas struct {
 	// Type is transcritical, fold, flip, neimark-sacker or hopf.
 	Type      string     `json:"type"`
 	Condition ClosedForm `json:"condition"`
-	// Provided must hold as well, so that the critical eigenvalues are complex.
+	// Provided must hold as well, so that the critical eigenvalues are complex or a double root positive.
 	Provided []Inequality `json:"provided,omitempty"`
 	// Values solve the Condition for those varied parameters in which it is linear or quadratic.
 	Values []Definition `json:"values,omitempty"`
@@ -78,7 +78,7 @@ func (w *formulaWriter) addR0(result *FormulasResult) {
 	if len(core.Infected) == 0 {
 		return
 	}
-	r0, err := formula.For(core).Reproduction(w.ctx, core.ParamValues())
+	r0, err := w.book.Reproduction(w.ctx, core.ParamValues())
 	if err != nil {
 		result.Notes["r0"] = fmt.Sprintf("No formula for R0: %v.", err)
 		return

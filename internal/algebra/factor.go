@@ -17,6 +17,7 @@ type factor struct {
 	origin   []Frac // the terms from which it was first added up
 	typed    bool   // origin is a sum in an expression that was read
 	familiar bool
+	assumed  bool // see Ring.PreferPositive
 	sign     *Sign
 
 	writing   *writing

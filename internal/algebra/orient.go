@@ -20,7 +20,8 @@ const (
 func (r *Ring) PreferPositive(f Frac) {
 	if len(f.powers) == 1 && f.powers[0].variable == nil {
 		r.Prefer(f)
-		f.powers[0].direction, f.powers[0].firmness = f.coef.Sign(), settled
+		sum := f.powers[0].factor
+		sum.direction, sum.firmness, sum.assumed = f.coef.Sign(), settled, true
 	}
 }
 

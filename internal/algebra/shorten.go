@@ -91,7 +91,7 @@ func (r *Ring) flatten(terms []Frac) []Frac {
 	var flat []Frac
 	for _, t := range terms {
 		unit := t.coef.IsInt() && t.coef.Num().CmpAbs(bigOne) == 0
-		if !unit || len(t.powers) != 1 || t.powers[0].exponent != 1 || t.powers[0].variable != nil {
+		if !unit || len(t.powers) != 1 || t.powers[0].exponent != 1 || t.powers[0].variable != nil || isSubtractedRate(t, terms) {
 			flat = appendTerm(flat, t)
 			continue
 		}
@@ -100,6 +100,15 @@ func (r *Ring) flatten(terms []Frac) []Frac {
 		}
 	}
 	return flat
+}
+
+// isSubtractedRate recognises the second term of beta - (mu + gamma), whose bracket stays unless another
+// of the terms may merge with its own.
+func isSubtractedRate(t Frac, terms []Frac) bool {
+	mayMerge := func(other Frac) bool {
+		return len(other.powers) == 1 && other.powers[0] != t.powers[0] && other.powers[0].degrees.gcd(t.powers[0].degrees) != ""
+	}
+	return t.powers[0].familiar && t.Sign() == Negative && !slices.ContainsFunc(terms, mayMerge)
 }
 
 // appendTerm merges a term with one that differs from it only by its number.
@@ -161,7 +170,7 @@ func (r *Ring) inFamiliarSums(p poly) poly {
 				// known = pivot + others, so the pivot's variable is ±(known - others).
 				name := poly{{single(r.abbreviation(known).index, 1), bigOne}}
 				value := r.scale(r.sub(r.add(name, poly{pivot}), known.poly), term{"", pivot.coef})
-				if renamed := r.compose(p, len(pivot.mono)-1, value); len(renamed) < len(best) {
+				if renamed := r.compose(p, len(pivot.mono)-1, value); len(renamed) < len(p) && renamed.clutter() < best.clutter() {
 					best = renamed
 				}
 			}
@@ -171,6 +180,17 @@ func (r *Ring) inFamiliarSums(p poly) poly {
 		}
 		p = best
 	}
+}
+
+// clutter counts the terms, and those of the rarer sign twice.
+func (p poly) clutter() int {
+	negative := 0
+	for _, t := range p {
+		if t.coef.Sign() < 0 {
+			negative++
+		}
+	}
+	return len(p) + min(negative, len(p)-negative)
 }
 
 // unitPivots lists the terms of d that are ± a variable which stands in no other term.

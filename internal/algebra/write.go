@@ -15,6 +15,8 @@ const (
 	bracketCost = 1
 	powerCost   = 2
 
+	familiarSaving = 2 // for a sum that the reader has met
+
 	// People write gains less losses, each plainly positive, even where that is a little longer.
 	hiddenSignCost = 5  // of a subtraction in a sum that is known to be positive
 	differenceCost = 10 // of a difference inside a term
@@ -172,7 +174,7 @@ func (r *Ring) termCost(f Frac) int { return r.cost(f) + r.differencesCost(f) }
 func (r *Ring) differencesCost(f Frac) int {
 	cost := 0
 	for _, p := range f.powers {
-		if p.variable == nil && !p.isTypedPair() && r.factorSign(p.factor) == Unknown {
+		if p.variable == nil && !p.isTypedPair() && !p.assumed && r.factorSign(p.factor) == Unknown {
 			cost += differenceCost + min(len(p.poly), 10)*2
 		}
 	}
@@ -190,7 +192,9 @@ func (f Frac) costWith(sumCost func(*factor) int) int {
 			cost += powerCost
 		}
 		if p.variable == nil {
-			cost += sumCost(p.factor) + bracketCost
+			if cost += sumCost(p.factor) + bracketCost; p.familiar && p.poly[len(p.poly)-1].mono != "" {
+				cost -= familiarSaving
+			}
 		} else {
 			cost += f.ring.variableCost(p.variable)
 		}

@@ -2,6 +2,7 @@ package present
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/epidyn/epidyn"
 	"github.com/epidyn/epidyn/internal/expr"
@@ -122,6 +123,13 @@ func (p *formulaPage) matrix(name any, rows [][]epidyn.ClosedForm) report.Block 
 
 func (p *formulaPage) population() []report.Block {
 	blocks := formulaNote(p.result.Notes["populations"])
+	var ties []expr.Expr
+	for _, tie := range p.result.Assumed {
+		ties = append(ties, formula(tie.Formula))
+	}
+	if ties != nil {
+		blocks = append(blocks, report.Note("The formulas assume ", report.And(ties), ", as at the model's values."))
+	}
 	for _, population := range p.result.Populations {
 		if population.Change.Formula != "0" || len(p.result.Conserved) == 0 {
 			blocks = append(blocks, p.define(p.total(population)...))
@@ -142,11 +150,13 @@ func (p *formulaPage) total(population epidyn.PopulationFormulas) []report.Block
 	for _, state := range population.States {
 		sum = expr.Add(sum, expr.Symbol(state))
 	}
+	p.names[p.sample.Of(sum)], p.taken[population.Total] = name, true
 	left, of := report.Rate(population.Total), "The"
 	if p.typedAsMap() {
 		left = report.T(report.Next(population.Total), " − ", name)
 	} else if p.model.Derivative != "" {
-		left = report.T(report.Sup("D", expr.Symbol("alpha")), name)
+		_, order, _ := strings.Cut(strings.TrimSuffix(p.model.Derivative, ")"), "=")
+		left = report.T(report.Sup("D", formula(order)), " ", name)
 	} else if p.model.Discrete {
 		of = "In the differential equations, the"
 	}

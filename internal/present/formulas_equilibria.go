@@ -103,11 +103,12 @@ func (p *formulaPage) unknowns(e epidyn.EquilibriumFormulas) []report.Block {
 	for _, coef := range e.Polynomial {
 		coefs = append(coefs, cmp.Or(coef.Short, coef.ClosedForm))
 	}
-	return []report.Block{report.P("Here ", names, " is a root of"), p.polynomial(coefs, e.Unknowns[0]), p.rootCount(e.Polynomial)}
+	return []report.Block{report.P("Here ", names, " is a root of"), p.polynomial(coefs, e.Unknowns[0]), p.rootCount(e)}
 }
 
 // rootCount reads the number of positive roots of a quadratic from the signs of its coefficients.
-func (p *formulaPage) rootCount(c []epidyn.CoefficientFormulas) report.Block {
+func (p *formulaPage) rootCount(e epidyn.EquilibriumFormulas) report.Block {
+	c := e.Polynomial
 	if len(c) != 3 || c[2].Negative.Holds != "never" || c[0].Negative.Holds != "" || c[0].Negative.Formula == "" {
 		return nil
 	}
@@ -121,7 +122,7 @@ func (p *formulaPage) rootCount(c []epidyn.CoefficientFormulas) report.Block {
 	if c[0].Negative.Short.Formula != "" {
 		one = formula(c[0].Negative.Short.Formula)
 	}
-	if c[1].Negative.Holds == "never" || c[1].Formula == "0" {
+	if e.Unique || c[1].Formula == "0" {
 		return report.P("It has one positive root if ", one, ", and otherwise none.")
 	}
 	two := []expr.Expr{expr.Lt(name(1), expr.Zero), expr.Apply(expr.OpGt, expr.Pow(name(1), expr.Int(2)), expr.Product(expr.Int(4), name(0), name(2)))}
@@ -134,119 +135,13 @@ func (p *formulaPage) existence(e epidyn.EquilibriumFormulas) []report.Block {
 	}
 	always, exactly := "It always exists.", "It exists exactly when"
 	if len(e.Unknowns) > 0 {
-		always, exactly = "Each such solution is admissible, unless it is negative.", "A solution that is not negative is admissible exactly when"
+		always, exactly = "Each positive solution gives an admissible state.", "A positive solution gives an admissible state exactly when"
 	}
 	switch {
 	case len(e.Exists) > 0:
 		return []report.Block{p.sentence(report.T(exactly), p.conditions(e.Exists))}
-	case e.Kind == "disease-free" && len(e.Equations) == 0:
+	case len(e.Equations) == 0 && (e.Kind == "disease-free" || len(e.Unknowns) > 0):
 		return nil
 	}
 	return []report.Block{report.P(always)}
-}
-
-func (p *formulaPage) stability() []report.Block {
-	var blocks []report.Block
-	for k, e := range p.result.Equilibria {
-		s := e.Stability
-		if s == nil {
-			if note := e.Notes["stability"]; note != "" {
-				blocks = append(blocks, report.Note("At ", p.title(k), ": ", note))
-			}
-			continue
-		}
-		opening := report.T("At ", report.Bold(p.title(k)), ", in the order ", report.Syms(s.States))
-		if s.InStates {
-			opening = report.T(opening, " and with each state at its value there")
-		}
-		parts := []report.Block{report.P(opening, ", the Jacobian is"), p.matrix(report.Sym("J"), s.Jacobian)}
-		if len(s.Jacobian) == 0 || len(s.Jacobian) > maxMatrixRows {
-			parts = []report.Block{report.P("At ", report.Bold(p.title(k)), " the Jacobian is too large to display.")}
-		}
-		blocks = append(blocks, p.define(slices.Concat(parts, p.spectrum(s), p.stableWhen(e))...))
-	}
-	return blocks
-}
-
-// spectrum lists the eigenvalues that factor out, and the polynomials that hold the others.
-func (p *formulaPage) spectrum(s *epidyn.StabilityFormulas) []report.Block {
-	x := p.free("lambda")
-	var rows []report.Equation
-	var others []report.Block
-	for _, factor := range s.Factors {
-		times := report.T()
-		if factor.Multiplicity > 1 {
-			times = report.T(" (", factor.Multiplicity, " times)")
-		}
-		switch {
-		case factor.Eigenvalue.Formula != "":
-			rows = append(rows, report.Eq(p.coefficientName("lambda", len(rows)+1), p.entry(factor.Eigenvalue.Formula)).With(times))
-		case factor.Note != "":
-			others = append(others, report.Note("No formula for a factor of degree ", factor.Degree, " of the characteristic polynomial: ", factor.Note, "."))
-		default:
-			others = append(others, p.factor(factor, x, times, len(s.Factors) == 1)...)
-		}
-	}
-	if rows == nil {
-		return others
-	}
-	opening := "Its eigenvalues are"
-	if others != nil {
-		opening = "The eigenvalues that factor out are"
-	}
-	return append([]report.Block{report.P(opening), report.Display(rows...)}, others...)
-}
-
-func (p *formulaPage) factor(factor epidyn.FactorFormulas, x string, times report.Text, whole bool) []report.Block {
-	power := func(k int) expr.Expr { return expr.Pow(expr.Symbol(x), expr.Int(factor.Degree-k)) }
-	sum, rows := power(0), []report.Equation{}
-	for k, coef := range factor.Coefficients {
-		sum = expr.Add(sum, expr.Mul(expr.Symbol(coef.Name), power(k+1)))
-		rows = append(rows, report.Eq(report.Sym(coef.Name), p.read(coef.Formula)))
-	}
-	opening := "The characteristic polynomial has the factor "
-	if whole {
-		opening = "The characteristic polynomial is "
-	}
-	blocks := []report.Block{report.P(opening, sum, times, ", with"), report.Display(rows...)}
-	if open := openConditions(factor.Conditions); factor.Degree > 2 && len(open) > 0 {
-		blocks = append(blocks, p.sentence(report.T("Its roots are stable exactly when"), p.conditions(open)))
-	}
-	return blocks
-}
-
-func openConditions(list []epidyn.Inequality) []epidyn.Inequality {
-	return slices.DeleteFunc(slices.Clone(list), func(c epidyn.Inequality) bool { return c.Holds == "always" })
-}
-
-// stableWhen sums up the conditions of all the factors.
-func (p *formulaPage) stableWhen(e epidyn.EquilibriumFormulas) []report.Block {
-	var open []epidyn.Inequality
-	besides := false
-	for _, factor := range e.Stability.Factors {
-		undecided := openConditions(factor.Conditions)
-		switch {
-		case slices.ContainsFunc(undecided, func(c epidyn.Inequality) bool { return c.Holds == "never" }):
-			return []report.Block{report.P("So it is never a sink.")}
-		case factor.Note != "" || (factor.Degree > 2 && len(undecided) > 0):
-			besides = true
-		default:
-			open = append(open, undecided...)
-		}
-	}
-	criteria := "By the Routh-Hurwitz conditions"
-	if p.model.Discrete {
-		criteria = "By the Jury conditions"
-	}
-	switch {
-	case p.model.Derivative != "" && !besides && open != nil:
-		return []report.Block{p.sentence(report.T(criteria, " it is a sink, at any fractional order up to 1, if"), p.conditions(open))}
-	case besides && open == nil:
-		return nil
-	case besides:
-		return []report.Block{p.sentence(report.T("The other eigenvalues are stable exactly when"), p.conditions(open))}
-	case open == nil:
-		return []report.Block{report.P(criteria, " it is a sink wherever it exists.")}
-	}
-	return []report.Block{p.sentence(report.T(criteria, " it is a sink exactly when"), p.conditions(open))}
 }

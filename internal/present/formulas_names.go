@@ -58,12 +58,16 @@ func (n *pieceNamer) read(text string) expr.Expr {
 	return n.inside(e)
 }
 
-// entry is read for an entry of a matrix, which may be a named piece as a whole.
+// entry is read for an entry of a matrix, which takes a name as a whole if it is a piece elsewhere.
 func (n *pieceNamer) entry(text string) expr.Expr {
-	if e := formula(text); e.Valid() {
-		return n.piece(e)
+	e := formula(text)
+	if !e.Valid() {
+		return e
 	}
-	return expr.Expr{}
+	if key := n.sample.Of(e); n.counting || !(n.names[key].Valid() || n.counts[key] > 0) {
+		return n.inside(e)
+	}
+	return n.piece(e)
 }
 
 // inside names the pieces under a node. The partial sums of a sum are none.
@@ -85,18 +89,21 @@ func (n *pieceNamer) piece(e expr.Expr) expr.Expr {
 	if !isSumNode(e) && e.Op() != expr.OpExp {
 		return n.inside(e)
 	}
+	key := n.sample.Of(e)
+	if name, ok := n.names[key]; ok {
+		return name
+	}
+	if name, ok := n.names[n.sample.Of(expr.Neg(e))]; ok {
+		return expr.Neg(name)
+	}
 	if slices.ContainsFunc(expr.Symbols(e), func(x expr.Expr) bool { return !n.parameters[x] }) {
 		return n.inside(e)
 	}
-	key := n.sample.Of(e)
 	if n.counting {
 		if n.counts[key]++; n.counts[key] == 1 {
 			n.inside(e)
 		}
 		return e
-	}
-	if name, ok := n.names[key]; ok {
-		return name
 	}
 	written := n.inside(e)
 	if !worthAName(written, n.counts[key]) {
@@ -110,7 +117,7 @@ func (n *pieceNamer) piece(e expr.Expr) expr.Expr {
 // worthAName leaves pairs such as mu + gamma alone, and asks less of a piece the more often it stands.
 func worthAName(e expr.Expr, count int) bool {
 	leaves := (e.TreeSize(1000) + 1) / 2
-	return leaves >= 3 && count >= 2 && leaves*count >= 10
+	return leaves >= 3 && count >= 2 && leaves*(count-1) >= 12
 }
 
 func (n *pieceNamer) nextName() expr.Expr {

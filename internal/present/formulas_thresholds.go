@@ -32,7 +32,7 @@ func (p *formulaPage) surface(subject report.Text, threshold *epidyn.ThresholdFo
 	var rows []report.Equation
 	for i, value := range threshold.Values {
 		if rows = append(rows, report.Eq(report.Sym(value.Name), p.read(value.Formula))); i+1 < len(threshold.Values) {
-			rows[i] = rows[i].With(map[bool]string{true: "or", false: "that is,"}[threshold.Values[i+1].Name == value.Name])
+			rows[i] = rows[i].With("or")
 		}
 	}
 	if rows == nil {
@@ -40,7 +40,11 @@ func (p *formulaPage) surface(subject report.Text, threshold *epidyn.ThresholdFo
 	}
 	blocks := []report.Block{report.P(subject, " where"), report.Display(rows...)}
 	if len(threshold.Provided) > 0 {
-		blocks = append(blocks, p.sentence(report.T("The critical eigenvalues are complex there if"), p.conditions(threshold.Provided)))
+		opening := "The critical eigenvalues are complex there if"
+		if threshold.Type == "fold" {
+			opening = "The double root is positive there if"
+		}
+		blocks = append(blocks, p.sentence(report.T(opening), p.conditions(threshold.Provided)))
 	}
 	if listAbsent && len(threshold.Absent) > 0 && 2*len(threshold.Absent) <= len(p.model.Parameters) {
 		blocks = append(blocks, report.P("This condition does not involve ", report.And(report.Syms(threshold.Absent)), "."))

@@ -46,25 +46,8 @@ var shelf struct {
 
 // For returns the book of a model. Models that differ only in the values of their parameters share
 // their derivations.
-func For(m *model.Model) *Book { return shelve(newBook(m, (*model.Model).Reduce)) }
-
-// Special returns the book for totals that are conserved only at the model's own values, as when its
-// birth and death rates are two parameters that happen to be equal. Its formulas hold only while that
-// is so. ok is false, and the book is b, if there are no such totals.
-func (b *Book) Special() (special *Book, ok bool) {
-	special = newBook(b.model, reduceAt(b.model.ParamValues()))
-	if len(special.Totals) == len(b.Totals) {
-		return b, false
-	}
-	return shelve(special), true
-}
-
-func reduceAt(params []float64) func(*model.Model) *model.Reduction {
-	return func(m *model.Model) *model.Reduction { return m.ReduceAt(params) }
-}
-
-// shelve gives b the derivations of an earlier book with the same formulas.
-func shelve(b *Book) *Book {
+func For(m *model.Model) *Book {
+	b := newBook(m, (*model.Model).Reduce)
 	shelf.Lock()
 	defer shelf.Unlock()
 	if i := slices.IndexFunc(shelf.books, b.sameFormulas); i >= 0 {
@@ -73,6 +56,29 @@ func shelve(b *Book) *Book {
 	}
 	shelf.books = slices.Insert(shelf.books[:min(len(shelf.books), maxShelved-1)], 0, b)
 	return b
+}
+
+// Special returns the book of a model that conserves a total only because two of its parameters, such as
+// a birth and a death rate, have the same value. ties lists those equalities, under which its formulas
+// hold. If there are none, the book is b.
+func (b *Book) Special() (special *Book, ties []expr.Expr) {
+	m, totals := b.model, len(b.Totals)
+	wanted := len(m.Base().ReduceAt(m.ParamValues()).Totals)
+	for from := 0; from < len(m.Params) && totals < wanted; from++ {
+		for to := from + 1; to < len(m.Params) && totals < wanted; to++ {
+			if m.Params[from].Value != m.Params[to].Value {
+				continue
+			}
+			if tied := m.Tie(from, to); len(tied.Base().Reduce().Totals) > totals {
+				m, totals = tied, len(tied.Base().Reduce().Totals)
+				ties = append(ties, expr.Apply(expr.OpEq, b.params[from], b.params[to]))
+			}
+		}
+	}
+	if ties == nil {
+		return b, nil
+	}
+	return For(m), ties
 }
 
 func newBook(m *model.Model, reduce func(*model.Model) *model.Reduction) *Book {

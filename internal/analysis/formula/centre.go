@@ -94,7 +94,7 @@ func (r0 *Reproduction) centre(r *algebra.Ring, derivatives *forms, unit int, pa
 	}
 	components := r.At(named)
 	scale = components.Eval(scale)
-	c := &Centre{A: quotient(r.SumExpr(byComponent.Collect(derivatives.directions[2]...)...).Substitute(values), scale.Expr())}
+	c := &Centre{A: oneLines(expr.Div(r.SumExpr(byComponent.Collect(derivatives.directions[2]...)...).Substitute(values), scale.Expr()))}
 	c.Backward.Test = expr.Apply(expr.OpGt, c.A, expr.Zero)
 	_ = r.Try(4*proofWork, func() {
 		a := components.Eval(byComponent).Div(scale)
@@ -146,16 +146,6 @@ func (b *Book) nullVectors(r *algebra.Ring, shifted algebra.Matrix, unit int, na
 }
 
 var errNotSimple = errors.New("the critical eigenvalue is not simple, as on a continuum of disease-free states")
-
-// quotient writes a/b with one line.
-func quotient(a, b expr.Expr) expr.Expr {
-	above, below := expr.Div(unsigned(a), b).Factors()
-	result := expr.Div(expr.Product(above...), expr.Product(below...))
-	if _, negative := expr.Negated(a); negative {
-		return expr.Neg(result)
-	}
-	return result
-}
 
 // slopeAlongBranch is the derivative of J u by a parameter, as the disease-free state moves with it.
 func (r0 *Reproduction) slopeAlongBranch(derivatives *forms, param expr.Expr) []expr.Expr {

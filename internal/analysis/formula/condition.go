@@ -196,32 +196,3 @@ func (k facts) inNumbers(f algebra.Frac, numbers []number) expr.Expr {
 	}
 	return expr.Expr{}
 }
-
-// rewrite writes f with the help of the reproduction numbers, if that is shorter than plain.
-func (k facts) rewrite(f algebra.Frac, plain expr.Expr, numbers []number) expr.Expr {
-	r, best := k.r, plain
-	offer := func(build func() algebra.Frac) {
-		// A candidate that runs out of work would not have been short.
-		_ = r.Try(proofWork, func() {
-			if candidate := build(); candidate.Size() <= f.Size()+1 {
-				best = shorter(best, candidate.Expr())
-			}
-		})
-	}
-	for _, n := range numbers {
-		name, one := r.From(n.symbol).Pow(n.power), r.Int(1)
-		for _, exponent := range []int{0, -1, 1} {
-			scale := name.Div(n.value).Pow(exponent)
-			offer(func() algebra.Frac { return f.Mul(scale) })
-			offer(func() algebra.Frac { return f.Mul(scale).Mul(name.Sub(one)).Div(n.value.Sub(one)) })
-		}
-		for _, p := range k.params {
-			if f.Holds(p) && n.value.Degree(p) == 1 && !n.value.Denominator().Holds(p) && f.Size() <= 60 {
-				offer(func() algebra.Frac {
-					return f.Substitute(p, name.Sub(n.value.Coefficient(p, 0)).Div(n.value.Coefficient(p, 1)))
-				})
-			}
-		}
-	}
-	return best
-}

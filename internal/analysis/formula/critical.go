@@ -3,13 +3,10 @@ package formula
 import (
 	"context"
 	"errors"
-	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/epidyn/epidyn/internal/algebra"
 	"github.com/epidyn/epidyn/internal/expr"
-	"github.com/epidyn/epidyn/internal/numeric/linalg"
 )
 
 // Kind is a kind of bifurcation, by its name in results.
@@ -29,8 +26,8 @@ const (
 type Critical struct {
 	// Condition is the equation of the surface, in the parameters.
 	Condition expr.Expr
-	// Provided must hold as well, so that a pair of eigenvalues is complex. It is known for pairs that
-	// factor out.
+	// Provided must hold as well, so that a pair of eigenvalues is complex or a double root positive.
+	// It is known for pairs that factor out, and for quadratics.
 	Provided []Condition
 	// Absent lists the parameters of the model that the Condition does not involve.
 	Absent []string
@@ -122,6 +119,9 @@ func (f *Family) Criticals(ctx context.Context, kind Kind) ([]*Critical, error) 
 		if b.model.Discrete && kind == Hopf || !b.model.Discrete && (kind == Flip || kind == NeimarkSacker) {
 			return nil, nil
 		}
+		if d := b.model.Derivative; kind == Hopf && d != nil && d.Name == "caputo" {
+			return nil, errors.New("with a Caputo derivative the critical eigenvalues are not on the imaginary axis")
+		}
 		spectrum := &Stability{}
 		if kind != Fold {
 			if f.Polynomial != nil && len(b.states) > maxImplicitStates {
@@ -146,7 +146,7 @@ func (f *Family) criticals(r *algebra.Ring, kind Kind, spectrum *Stability) (fou
 	b := f.book
 	known := facts{r: r, params: b.params}
 	if kind == Fold {
-		return b.newCriticals(known, f.discriminant(r).Essential())
+		return f.folds(known)
 	}
 	if kind != Transcritical && kind != Pitchfork {
 		known = f.likelyFacts(r)
@@ -173,6 +173,36 @@ func (f *Family) criticals(r *algebra.Ring, kind Kind, spectrum *Stability) (fou
 		}
 	}
 	return found
+}
+
+// folds lists where two roots of the family's polynomial meet, if they can both be admissible.
+func (f *Family) folds(known facts) []*Critical {
+	positive := f.twoPositiveRoots(known)
+	if positive.Verdict == Never {
+		return nil
+	}
+	found := f.book.newCriticals(known, f.discriminant(known.r).Essential())
+	for _, c := range found {
+		if positive.Test.Valid() && positive.Verdict == Open {
+			c.Provided = []Condition{positive}
+		}
+	}
+	return found
+}
+
+// twoPositiveRoots is the condition for the roots of a quadratic to be positive, given that they are real
+// and of one sign. It is the zero Condition for other families, and for a state that may be negative.
+func (f *Family) twoPositiveRoots(known facts) Condition {
+	r := known.r
+	if len(f.Polynomial) != 3 || r.From(f.Unknowns[0]).Sign().Direction() <= 0 {
+		return Condition{}
+	}
+	c := mapEach(f.Polynomial, r.From)
+	known, possible := known.assume(c[0].Div(c[2]))
+	if !possible {
+		return Condition{Verdict: Never}
+	}
+	return known.condition(c[1].Div(c[2]).Neg(), nil)
 }
 
 // discriminant vanishes where two roots of the family's polynomial meet.
@@ -209,92 +239,4 @@ func (a monic) testFunction(r *algebra.Ring, kind Kind, discrete bool) (test, pr
 		return a.hurwitz(r, n-1), provided
 	}
 	return r.Int(1), provided
-}
-
-// onSurface moves one parameter by Newton's method until the condition holds. ok is false if that
-// fails for each, or leaves the ranges.
-func (c *Critical) onSurface() func(params []float64) (moved []float64, ok bool) {
-	b := c.book
-	gap := expr.Compile(append(expr.Jacobian([]expr.Expr{c.gap}, b.params)[0], c.gap), b.params)
-	return func(params []float64) ([]float64, bool) {
-		for i := range params {
-			moved := slices.Clone(params)
-			for range 60 {
-				values := gap.Eval(nil, moved)
-				step := values[len(params)] / values[i]
-				if moved[i] -= step; !linalg.Finite(moved) {
-					break
-				}
-				if math.Abs(step) <= 1e-13*math.Abs(moved[i]) && b.model.Params[i].Range.Contains(moved[i]) {
-					return moved, true
-				}
-			}
-		}
-		return nil, false
-	}
-}
-
-// verifyCritical tests at random points of the surface that the numerical eigenvalues are critical.
-func (f *Family) verifyCritical(c *Critical, kind Kind) error {
-	b, move := f.book, c.onSurface()
-	members := f.members()
-	if f.Polynomial != nil {
-		members = f.membersAtEveryRoot()
-	}
-	jacobian := expr.Compile(slices.Concat(expr.Jacobian(f.rhs(), b.states)...), b.params, b.states)
-	return b.check(func(params []float64) outcome {
-		params, ok := move(params)
-		if !ok {
-			return untestable
-		}
-		for _, state := range members(params) {
-			values, err := linalg.Eigenvalues(linalg.Rows(jacobian.Eval(nil, params, core(b, state)), len(b.states)))
-			if err == nil && isCritical(values, kind, b.model.Discrete) {
-				return agrees
-			}
-		}
-		if f.Polynomial != nil {
-			return untestable // the critical root may be complex
-		}
-		return disagrees
-	})
-}
-
-// membersAtEveryRoot is members for a polynomial family, double roots included.
-func (f *Family) membersAtEveryRoot() func(params []float64) [][]float64 {
-	b := f.book
-	coefs, state := expr.Compile(f.Polynomial, b.params), expr.Compile(orNaN(f.State), b.params, f.Unknowns)
-	return func(params []float64) (states [][]float64) {
-		values := coefs.Eval(nil, params)
-		slices.Reverse(values)
-		for k := len(values) - 1; k >= 0; k-- {
-			values[k] /= values[0]
-		}
-		for _, root := range monicRoots(values[1:]) {
-			if math.Abs(imag(root)) <= 1e-5*math.Abs(real(root)) {
-				states = append(states, state.Eval(nil, params, []float64{real(root)}))
-			}
-		}
-		return states
-	}
-}
-
-func isCritical(values []complex128, kind Kind, discrete bool) bool {
-	scale, neutral := 1.0, complex(1, 0)
-	if !discrete {
-		scale, neutral = 1e-3, 0
-	}
-	for _, value := range values {
-		scale = max(scale, cmplx.Abs(value))
-	}
-	for i, x := range values {
-		gaps := map[Kind][]complex128{Transcritical: {x - neutral}, Pitchfork: {x - neutral}, Fold: {x - neutral}, Flip: {x + 1}}
-		for _, y := range values[:i] {
-			gaps[Hopf], gaps[NeimarkSacker] = append(gaps[Hopf], x+y), append(gaps[NeimarkSacker], x*y-1)
-		}
-		if slices.ContainsFunc(gaps[kind], func(gap complex128) bool { return cmplx.Abs(gap) <= 1e-6*scale }) {
-			return true
-		}
-	}
-	return false
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/epidyn/epidyn/internal/algebra"
 	"github.com/epidyn/epidyn/internal/algebra/eliminate"
 	"github.com/epidyn/epidyn/internal/expr"
+	"github.com/epidyn/epidyn/internal/model"
 )
 
 // Enumeration is the exact solution of the equilibrium equations at one point of parameter space.
@@ -33,7 +34,7 @@ func (b *Book) Enumerate(ctx context.Context, params []float64) (Enumeration, er
 	if !b.model.Autonomous() {
 		return Enumeration{Incomplete: errNotAutonomous}, nil
 	}
-	b = newBook(b.model.Base(), reduceAt(params))
+	b = newBook(b.model.Base(), func(m *model.Model) *model.Reduction { return m.ReduceAt(params) })
 	lift := b.withValues(orNaN(b.lift), params)
 	whole := newProblem(b.base, b.withValues(b.base.Change(), params))
 	for _, p := range whole.pieces() {

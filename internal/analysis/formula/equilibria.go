@@ -200,7 +200,7 @@ func (b *Book) newFamily(r *algebra.Ring, p problem, s eliminate.System) (f *Fam
 			return nil, false
 		}
 	}
-	_ = r.Try(r.WorkLeft()/4, func() { b.orient(r, values, s.Unknowns) }) // it only turns differences round
+	_ = r.Try(5*proofWork, func() { b.orient(r, values) }) // it only turns differences round
 	f.State = make([]expr.Expr, len(values))
 	for i, value := range values {
 		if value.Valid() {
@@ -214,11 +214,13 @@ func (b *Book) newFamily(r *algebra.Ring, p problem, s eliminate.System) (f *Fam
 	return f, true
 }
 
-// orient asks that differences in an explicit state be written so that they are positive where it exists.
-func (b *Book) orient(r *algebra.Ring, values []algebra.Frac, unknowns []expr.Expr) {
+const maxOrientedSize = 150
+
+// orient asks that differences in a state be written so that they are positive where it exists.
+func (b *Book) orient(r *algebra.Ring, values []algebra.Frac) {
 	var margins []algebra.Frac
 	for i, value := range values {
-		if value.Valid() && len(unknowns) == 0 && b.model.States[i].Range.Lo >= 0 {
+		if value.Valid() && value.Size() <= maxOrientedSize && b.model.States[i].Range.Lo >= 0 {
 			margins = append(margins, value)
 		}
 	}

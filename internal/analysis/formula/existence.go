@@ -24,6 +24,8 @@ type Existence struct {
 	Polynomial []expr.Expr
 	// Negative has, for each coefficient of the Polynomial, the condition under which it is negative.
 	Negative []Condition
+	// Unique is set if the Polynomial is a quadratic that is proved never to have two positive roots.
+	Unique bool
 }
 
 // Existence derives where f exists. r0 may be nil.
@@ -48,6 +50,7 @@ func (f *Family) Existence(ctx context.Context, r0 *Reproduction) (*Existence, e
 				}
 			}
 			f.chain(r, result)
+			result.Unique = f.twoPositiveRoots(nothing).Verdict == Never
 			for _, coef := range f.Polynomial {
 				result.Polynomial = append(result.Polynomial, nothing.rewrite(r.From(coef), coef, numbers))
 				result.Negative = append(result.Negative, nothing.condition(r.From(coef).Neg(), numbers))

@@ -29,6 +29,9 @@ type NormalForm struct {
 	Missing     error
 }
 
+// maxEliminations bounds the parameters that are eliminated in turn, since one may leave far less than another.
+const maxEliminations = 3
+
 // NormalForm derives the eigenvectors and the coefficient on a surface from [Family.Criticals]. It
 // eliminates the parameter of the given index where that stands linearly, and else another.
 func (f *Family) NormalForm(ctx context.Context, kind Kind, c *Critical, param int) (*NormalForm, error) {
@@ -55,8 +58,20 @@ func (f *Family) NormalForm(ctx context.Context, kind Kind, c *Critical, param i
 			if len(ways) == 0 {
 				r.Fail(errors.New("the critical condition is linear in no parameter"))
 			}
-			form = f.newPlane(r, kind, ways[0], derivatives).normalForm(b.Symbol("lambda"))
-			form.Eliminated = ways[0]
+			form = nil
+			for _, way := range ways[:min(len(ways), maxEliminations)] {
+				var other *NormalForm
+				failure := r.Try(r.WorkLeft()/2, func() { other = f.newPlane(r, kind, way, derivatives).normalForm(b.Symbol("lambda")) })
+				if failure == nil && (form == nil || other.Missing == nil) {
+					form, other.Eliminated = other, way
+				}
+				if form != nil && form.Missing == nil {
+					return
+				}
+			}
+			if form == nil {
+				r.Fail(algebra.ErrBudget)
+			}
 		})
 		if err != nil {
 			return nil, err
@@ -172,7 +187,7 @@ func (p plane) normalForm(name expr.Expr) *NormalForm {
 	if p.kind == Flip && len(q) == 2 {
 		form.Other = p.det.Neg().Expr()
 	}
-	form.Missing = p.r.Try(p.r.WorkLeft()*3/4, func() { form.Coefficient = p.coefficient(q, row).Expr() })
+	form.Missing = p.r.Try(p.r.WorkLeft(), func() { form.Coefficient = p.coefficient(q, row).Expr() })
 	if form.Missing == nil && !Printable(form.Coefficient) {
 		form.Coefficient, form.Missing = expr.Expr{}, errTooLong
 	}

@@ -63,18 +63,22 @@ func quadraticRoots(r *algebra.Ring, c []algebra.Frac) []expr.Expr {
 	a, b := c[2].Mul(scale), c[1].Mul(scale)
 	product := a.Mul(c[0]).Mul(scale).Mul(r.Int(4))
 	radical := expr.Sqrt(expr.Sub(expr.Pow(unsigned(b.Expr()), expr.Int(2)), product.Expr()))
-	// The discriminant is multiplied out only to see whether it collapses.
-	_ = r.Try(proofWork, func() {
-		if discriminant := b.Pow(2).Sub(product); discriminant.Size() <= 3*(b.Size()+product.Size()) {
-			radical = shorter(radical, squareRoot(discriminant))
-		}
-	})
-	minusB, twiceA := b.Neg().Expr(), a.Mul(r.Int(2)).Expr()
+	minusB, twiceA := b.Neg().Expr(), a.Mul(r.Int(2))
 	upper := expr.Add(minusB, radical)
 	if _, negative := expr.Negated(minusB); negative {
 		upper = expr.Add(radical, minusB)
 	}
-	return []expr.Expr{expr.Div(upper, twiceA), expr.Div(expr.Sub(minusB, radical), twiceA)}
+	roots := []expr.Expr{expr.Div(upper, twiceA.Expr()), expr.Div(expr.Sub(minusB, radical), twiceA.Expr())}
+	// The discriminant is multiplied out only to see whether it collapses.
+	_ = r.Try(proofWork, func() {
+		if discriminant := b.Pow(2).Sub(product); discriminant.Size() <= 2*(b.Size()+product.Size()) {
+			middle, half := b.Neg().Div(twiceA), discriminant.Sqrt().Div(twiceA)
+			if upper := r.SumExpr(middle, half); length(upper) < length(roots[0]) {
+				roots = []expr.Expr{upper, r.SumExpr(middle, half.Neg())}
+			}
+		}
+	})
+	return roots
 }
 
 // tidiestScale is the multiplier of a quadratic that leaves the least in the formula for its roots.

@@ -26,8 +26,9 @@ type Factor struct {
 	// Coefficients are a1 to an in x^n + a1 x^(n-1) + ... + an. Missing says why there are none.
 	Coefficients []expr.Expr
 	Missing      error
-	// Eigenvalue is the root of a factor of degree 1.
-	Eigenvalue expr.Expr
+	// Eigenvalue is the root of a factor of degree 1, and Short the same with reproduction numbers
+	// where that is shorter.
+	Eigenvalue, Short expr.Expr
 	// Conditions hold exactly when all its roots are stable, given that the equilibrium exists. Above
 	// degree 2 they are in the symbols Names, which stand for the Coefficients.
 	Conditions []Condition
@@ -99,13 +100,15 @@ func (f *Family) spectrum(ctx context.Context, inStates bool) (*Stability, error
 		if b.reduced == nil {
 			return nil, errLostTotals
 		}
+		step := b.stepSize()
 		err = b.derive(ctx, slices.Concat(b.states, f.Unknowns, []expr.Expr{eigenvalue}), func(r *algebra.Ring) {
 			f.likelyFacts(r)
 			jacobian := f.jacobian(r, inStates)
-			s = &Stability{States: b.kept, Jacobian: jacobian.Exprs()}
+			write := func(entry algebra.Frac) expr.Expr { return writeInStep(entry, step) }
+			s = &Stability{States: b.kept, Jacobian: mapEach(jacobian, func(row []algebra.Frac) []expr.Expr { return mapEach(row, write) })}
 			s.InStates = slices.ContainsFunc(slices.Concat(s.Jacobian...), expr.Holds(b.states...))
 			for _, block := range jacobian.Blocks() {
-				s.addFactors(characteristicFactors(r, jacobian.Select(block)))
+				s.addFactors(characteristicFactors(r, jacobian.Select(block), step))
 			}
 			slices.SortStableFunc(s.Factors, func(a, b Factor) int { return a.Degree - b.Degree })
 		})
@@ -169,7 +172,7 @@ func (f *Family) rhs() []expr.Expr {
 }
 
 // characteristicFactors factors the characteristic polynomial of an irreducible block.
-func characteristicFactors(r *algebra.Ring, block algebra.Matrix) (factors []Factor) {
+func characteristicFactors(r *algebra.Ring, block algebra.Matrix, step expr.Expr) (factors []Factor) {
 	if len(block) > maxBlock {
 		return []Factor{{Degree: len(block), Multiplicity: 1, Missing: fmt.Errorf("it couples %d states, and the limit is %d", len(block), maxBlock)}}
 	}
@@ -177,7 +180,7 @@ func characteristicFactors(r *algebra.Ring, block algebra.Matrix) (factors []Fac
 		_, polynomial := block.Shift(r.From(eigenvalue)).Det().Split(eigenvalue)
 		_, powers := polynomial.Factors()
 		for _, p := range powers {
-			factors = append(factors, newFactor(p))
+			factors = append(factors, newFactor(p, step))
 		}
 	})
 	if err != nil {
@@ -186,15 +189,15 @@ func characteristicFactors(r *algebra.Ring, block algebra.Matrix) (factors []Fac
 	return factors
 }
 
-func newFactor(p algebra.Power) Factor {
+func newFactor(p algebra.Power, step expr.Expr) Factor {
 	coefs := p.Base.Coefficients(eigenvalue)
 	n := len(coefs) - 1
 	factor := Factor{Degree: n, Multiplicity: p.Exponent}
 	for _, coef := range slices.Backward(coefs[:n]) {
-		factor.Coefficients = append(factor.Coefficients, coef.Div(coefs[n]).Expr())
+		factor.Coefficients = append(factor.Coefficients, writeInStep(coef.Div(coefs[n]), step))
 	}
 	if n == 1 {
-		factor.Eigenvalue = coefs[0].Div(coefs[1]).Neg().Expr()
+		factor.Eigenvalue = writeInStep(coefs[0].Div(coefs[1]).Neg(), step)
 	}
 	return factor
 }
@@ -218,52 +221,4 @@ func (factor Factor) monic(pt *algebra.Point) monic {
 		a = append(a, pt.From(coef))
 	}
 	return a
-}
-
-// withConditions returns a copy of a spectrum with the conditions for stability.
-func (f *Family) withConditions(ctx context.Context, spectrum *Stability, r0 *Reproduction) (*Stability, error) {
-	b, s := f.book, *spectrum
-	err := b.derive(ctx, slices.Concat(b.states, f.Unknowns), func(r *algebra.Ring) {
-		s.Factors = slices.Clone(spectrum.Factors)
-		known, numbers := f.likelyFacts(r), r0.numbers(r)
-		for i := range s.Factors {
-			factor := &s.Factors[i]
-			if slices.ContainsFunc(factor.Coefficients, exceeds(maxCoefficientNodes)) {
-				*factor = Factor{Degree: factor.Degree, Multiplicity: factor.Multiplicity, Missing: errTooLong}
-			}
-			if factor.Missing == nil {
-				b.addConditions(factor, known, numbers)
-			}
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	return &s, f.verifyConditions(&s, r0)
-}
-
-func (b *Book) addConditions(factor *Factor, known facts, numbers []number) {
-	r := known.r
-	if factor.Degree <= 2 {
-		for _, criterion := range factor.monic(r.At(nil)).criteria(r, b.model.Discrete) {
-			factor.Conditions = append(factor.Conditions, known.condition(criterion, numbers))
-		}
-		return
-	}
-	for k := range factor.Degree {
-		factor.Names = append(factor.Names, b.Symbol(fmt.Sprint("a", k+1)))
-	}
-	r.Declare(factor.Names...)
-	values := expr.Bind(factor.Names, factor.Coefficients)
-	for _, criterion := range (Factor{Coefficients: factor.Names}).monic(r.At(nil)).criteria(r, b.model.Discrete) {
-		c := Condition{Test: compare(expr.OpGt, criterion)}
-		// A criterion that is too long to multiply out stays open.
-		_ = r.Try(4*proofWork, func() {
-			rest := known.essential(r.From(criterion.Expr().Substitute(values)))
-			if c.Verdict = verdictOf(rest); c.Verdict == Open {
-				c.Short = known.inNumbers(rest, numbers)
-			}
-		})
-		factor.Conditions = append(factor.Conditions, c)
-	}
 }

@@ -93,8 +93,18 @@ func (f *Family) verifyConditions(s *Stability, r0 *Reproduction) error {
 	for _, factor := range s.Factors {
 		tests = append(tests, expr.Compile(f.inStates(factor.tests(r0)), b.params, whole))
 	}
+	var short, plain []expr.Expr
+	for _, factor := range s.Factors {
+		if factor.Short.Valid() {
+			short, plain = append(short, r0.Expand(factor.Short)), append(plain, factor.Eigenvalue)
+		}
+	}
+	eigenvalues := sameValues(f.inStates(short), f.inStates(plain), b.params, whole)
 	margins, roots := expr.Compile(f.inStates(f.margins()), b.params, whole), f.rootsOfFactors(s)
 	return f.atMembers(func(params, state []float64, _ [][]float64) outcome {
+		if eigenvalues.vanish(params, state) == disagrees {
+			return disagrees
+		}
 		if slices.ContainsFunc(margins.Eval(nil, params, state), func(margin float64) bool { return margin <= 0 }) {
 			return agrees
 		}
