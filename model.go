@@ -107,9 +107,13 @@ func (m *Model) With(changes Changes) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	derived := *m
-	derived.core = core
-	return &derived, nil
+	return m.derived(core), nil
+}
+
+func (m *Model) derived(core *model.Model) *Model {
+	copied := *m
+	copied.core = core
+	return &copied
 }
 
 // Warnings are about the model itself, such as a scheme that breaks a conserved total.

@@ -17,6 +17,8 @@ type Reduction struct {
 	Totals []Total
 	// Counters are the states that only add up, such as cumulative deaths, and that no total fixes.
 	Counters []int
+	// Shared tells that some counters divide what is left of a conserved total among them.
+	Shared bool
 }
 
 // Total is a conserved linear combination of states.
@@ -184,7 +186,8 @@ func (r *Reduction) addTotal(m *Model, l law, counters []int) {
 	sum, others := expr.Zero, []expr.Expr{}
 	for i, residue := range l.weights {
 		p, q, small := residue.Fraction()
-		if !small || (p != 0 && i != l.pivot && slices.Contains(counters, i)) {
+		if shared := p != 0 && i != l.pivot && slices.Contains(counters, i); shared || !small {
+			r.Shared = r.Shared || shared
 			return
 		}
 		term := expr.Mul(expr.Frac(p, q), m.States[i].Symbol)

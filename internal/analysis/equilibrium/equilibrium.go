@@ -33,8 +33,8 @@ const (
 
 // Point is an equilibrium, or a fixed point of a map.
 type Point struct {
-	// State has every state of the model. A counter that keeps growing here is NaN; one at rest has
-	// its start value.
+	// State has every state of the model. A counter at rest has its start value. It is NaN if it
+	// keeps growing, or if its share of a conserved total depends on the path.
 	State []float64
 	Kind  Kind
 	// Eigenvalues are those of Solver.Jacobian, the least stable first.

@@ -41,13 +41,43 @@ func (s *search) closure(f face) face {
 			for _, i := range f {
 				x[i] = s.typical * level * (1 + math.Mod(float64(i+1)*math.Phi, 1))
 			}
-			for i, change := range s.change.eval(s.params, x)[:s.n] {
-				if x[i] == 0 && math.Abs(change) > 0 {
+			for i, change := range s.changeInLimit(x) {
+				if x[i] == 0 && math.Abs(change) > 1e-60 {
 					x[i] = s.typical
 				}
 			}
 			f = nonzero(x)
 		}
+	}
+	return f
+}
+
+// changeInLimit evaluates the changes. Where an empty population makes them 0/0, it lets the
+// uninfected states tend to zero instead.
+func (s *search) changeInLimit(x []float64) []float64 {
+	changes := s.change.eval(s.params, x)[:s.n]
+	if !slices.ContainsFunc(changes, math.IsNaN) {
+		return changes
+	}
+	faint := slices.Clone(x)
+	for i, v := range x {
+		if v == 0 && !s.infected[i] {
+			faint[i] = 1e-140
+		}
+	}
+	return s.change.eval(s.params, faint)[:s.n]
+}
+
+// sustained removes from a face, again and again, the states that only lose.
+func (s *search) sustained(f face) face {
+	for size := -1; size != len(f); {
+		size = len(f)
+		x, logs := make([]float64, s.n), s.newLogSystem(f)
+		for _, i := range f {
+			x[i] = s.typical
+		}
+		logs.evaluate(x)
+		f = slices.DeleteFunc(slices.Clone(f), func(i int) bool { return logs.gains[i] == 0 && logs.losses[i] > 0 })
 	}
 	return f
 }
@@ -69,9 +99,9 @@ func (s *search) faces(diseaseFree bool) (faces []face, partial bool) {
 			uninfected = append(uninfected, i)
 		}
 	}
-	add(all)
-	add(uninfected)
-	add(nil)
+	for _, seed := range []face{all, uninfected, s.sustained(all), s.sustained(uninfected), nil} {
+		add(seed)
+	}
 	for k := 0; k < len(faces) && !partial; k++ {
 		for i := 0; i < s.n && !partial; i++ {
 			if !faces[k].has(i) && (!diseaseFree || !s.infected[i]) {

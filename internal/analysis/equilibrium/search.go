@@ -64,7 +64,7 @@ func (s *search) searchFace(ctx context.Context, f face) error {
 	}
 	signed := slices.ContainsFunc(f, func(i int) bool { return s.signed[i] })
 	logs := s.newLogSystem(f)
-	starts := min(10+4*len(f), 4+400/len(f))
+	starts := min(8+3*len(f), 4+400/len(f))
 	if signed {
 		starts *= 2
 	} else if !s.holdsInfection(f) && slices.Contains(s.infected, true) {
@@ -87,7 +87,37 @@ func (s *search) searchFace(ctx context.Context, f face) error {
 			starts += int(8 * s.effort)
 		}
 	}
+	if !signed {
+		s.searchBetween(logs)
+	}
 	return nil
+}
+
+// searchBetween starts on the line from a root of a face to the nearest of a smaller face. Where both
+// are stable, the saddle that parts them lies near that line, and often very close to the boundary.
+func (s *search) searchBetween(logs *logSystem) {
+	var inner, outer *root
+	for i, r := range s.roots {
+		switch {
+		case slices.Equal(r.face, logs.face) && r.continuum == 0:
+			inner = &s.roots[i]
+		case len(r.face) < len(logs.face) && r.face.within(logs.face):
+			outer = &s.roots[i]
+		}
+	}
+	if inner == nil || outer == nil {
+		return
+	}
+	from, to := outer.x, inner.x
+	for share := 0.4; share > 1e-6; share *= math.Pow(0.25, 1/s.effort) {
+		x := make([]float64, s.n)
+		for i := range x {
+			x[i] = from[i] + share*(to[i]-from[i])
+		}
+		if logs.solve(x) {
+			s.record(x)
+		}
+	}
 }
 
 // polishFrom serves equations whose terms change sign, so that gains and losses cannot be told apart.
@@ -180,6 +210,11 @@ func (s *search) record(x []float64) {
 	s.reached = append(s.reached, r.x)
 	var ok bool
 	if r.state, ok = s.admit(r.x); ok {
+		if s.reduction.Shared && !Same(r.x, s.uninfected) {
+			for _, i := range s.reduction.Counters {
+				r.state[i] = math.NaN()
+			}
+		}
 		r.residual = s.residual(r.x)
 		s.roots = append(s.roots, r)
 	}

@@ -1,0 +1,171 @@
+package present
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/epidyn/epidyn"
+	"github.com/epidyn/epidyn/internal/report"
+)
+
+// findings says in plain words what the analysis found.
+func (p *paper) findings() []report.Text {
+	all := slices.Concat([]report.Text{p.invasionFinding(), p.restFinding()}, p.scanFindings(),
+		[]report.Text{p.peakFinding(), p.influenceFinding(), p.fitFinding()})
+	return slices.DeleteFunc(all, func(text report.Text) bool { return len(text) == 0 })
+}
+
+func (p *paper) invasionFinding() report.Text {
+	if p.R0 == nil {
+		return nil
+	}
+	text := report.T(report.Sym("R0"), " = ", p.R0.Value)
+	if p.Frozen {
+		text = report.T("At time 0, ", text)
+	}
+	switch {
+	case !p.R0.Threshold:
+		return report.T(text, ", but it is no threshold in this model.")
+	case math.Abs(p.R0.Value-1) < 1e-9:
+		return report.T(text, ": the model is at the threshold of invasion.")
+	case p.R0.Value > 1:
+		return report.T(text, ": the infection can invade.")
+	case p.Equilibria != nil && slices.ContainsFunc(p.Equilibria.Equilibria, isStableEndemic):
+		return report.T(text, ": a small outbreak dies out, yet a large one can persist, since an endemic state is stable too.")
+	}
+	return report.T(text, ": a small outbreak dies out.")
+}
+
+func isStableEndemic(e epidyn.Equilibrium) bool { return e.Kind == "endemic" && e.Stability == "sink" }
+
+func (p *paper) restFinding() report.Text {
+	if p.Equilibria == nil {
+		return nil
+	}
+	page := equilibriaPage{p.Model, p.Equilibria}
+	var stable []report.Text
+	undecided := false
+	for k, e := range page.Equilibria {
+		switch {
+		case e.Continuum > 0 && len(page.Equilibria) == 1:
+			return report.T("The only states at rest that were found are a continuum of ", e.Kind, " states.")
+		case e.Stability == "sink" && e.Kind == "other":
+			stable = append(stable, report.Sym(page.label(k)))
+		case e.Stability == "sink":
+			stable = append(stable, report.T("the ", e.Kind, " state ", report.Sym(page.label(k))))
+		case e.Unstable == 0:
+			undecided = true
+		}
+	}
+	count, plural := len(page.Equilibria), map[bool]string{true: "fixed points", false: "equilibria"}[p.Model.Discrete]
+	text := report.T("There are ", count, " ", plural)
+	switch {
+	case !page.Complete && count == 1:
+		text = report.T("A search finds one ", page.noun())
+	case !page.Complete:
+		text = report.T("A search finds ", count, " ", plural)
+	case count == 1:
+		text = report.T("There is one ", page.noun())
+	}
+	switch {
+	case count == 0:
+		return report.T(text, ".")
+	case len(stable) == 1:
+		return report.T(text, "; ", stable[0], " is stable.")
+	case len(stable) > 1:
+		return report.T(text, "; ", report.And(stable), " are stable, so the outcome depends on the start.")
+	case undecided:
+		return report.T(text, "; the eigenvalues show none to be stable, and leave some undecided.")
+	}
+	return report.T(text, ", and none is stable.")
+}
+
+func (p *paper) scanFindings() []report.Text {
+	const most = 3
+	var findings []report.Text
+	for _, scan := range p.Scans {
+		told := 0
+		for i := 0; scan.Bifurcations != nil && i < len(scan.Bifurcations.Points) && told < most; i++ {
+			if point := scan.Bifurcations.Points[i]; point.Attracting && point.Period == 1 {
+				findings = append(findings, BifurcationSentence(scan.Bifurcations, point))
+				told++
+			}
+		}
+		findings = append(findings, chaosFinding(scan))
+	}
+	return findings
+}
+
+func chaosFinding(scan *epidyn.ScanResult) report.Text {
+	if scan.Sweep == nil {
+		return nil
+	}
+	var chaotic []float64
+	for cell, kind := range scan.Sweep.Attractor {
+		if scan.Sweep.Kinds[kind] == "chaotic" {
+			chaotic = append(chaotic, scan.Sweep.Vary[0].Values[cell])
+		}
+	}
+	if len(chaotic) < 3 {
+		return nil
+	}
+	return report.T("The orbit is chaotic at ", len(chaotic), " of the ", len(scan.Sweep.Attractor), " values of ", report.Sym(scan.Range.Name),
+		" that were tried, between ", report.Digits(slices.Min(chaotic), 4), " and ", report.Digits(slices.Max(chaotic), 4), ".")
+}
+
+func (p *paper) peakFinding() report.Text {
+	if p.Orbit == nil || p.Orbit.Scenarios[0].Failure != "" {
+		return nil
+	}
+	var highest epidyn.Series
+	for _, series := range p.Orbit.Scenarios[0].Series {
+		// A series that only climbs to its end has no peak to speak of.
+		if slices.Contains(p.Model.Infected, series.Name) && series.Peak > max(highest.Peak, 1.01*series.Values[len(series.Values)-1]) {
+			highest = series
+		}
+	}
+	if highest.PeakTime == 0 {
+		return nil
+	}
+	when := report.T(report.Sym("t"), " = ", report.Digits(highest.PeakTime, 4))
+	if p.Model.Discrete {
+		when = report.T("step ", highest.PeakTime)
+	}
+	return report.T("From the start values, ", report.Sym(highest.Name), " peaks at ", highest.Peak, " at ", when, ".")
+}
+
+func (p *paper) influenceFinding() report.Text {
+	if p.Sensitivity == nil {
+		return nil
+	}
+	indices := slices.DeleteFunc(slices.Clone(p.Sensitivity.Indices), func(i epidyn.SensitivityIndex) bool {
+		return i.Local == nil || !(math.Abs(*i.Local) > 1e-6)
+	})
+	slices.SortStableFunc(indices, func(a, b epidyn.SensitivityIndex) int {
+		return cmp.Compare(roundTo(math.Abs(*b.Local), 6), roundTo(math.Abs(*a.Local), 6))
+	})
+	var leading []report.Text
+	for _, index := range indices[:min(3, len(indices))] {
+		leading = append(leading, report.T(report.Sym(index.Parameter), " (", report.Digits(*index.Local, 3), ")"))
+	}
+	if leading == nil {
+		return nil
+	}
+	return report.T(report.Sym("R0"), " is most sensitive to ", report.And(leading), ", in percent for a rise of 1%.")
+}
+
+func (p *paper) fitFinding() report.Text {
+	if p.Fit == nil {
+		return nil
+	}
+	var estimates []report.Text
+	for _, e := range p.Fit.Estimates {
+		estimate := report.T(report.Sym(e.Name), " = ", report.Digits(e.Value, 4))
+		if !e.Identifiable {
+			estimate = report.T(estimate, " (not determined)")
+		}
+		estimates = append(estimates, estimate)
+	}
+	return report.T("The data give ", report.And(estimates), ". The other sections keep the model's own values.")
+}
