@@ -167,7 +167,7 @@ func (s *sheet) placeRows(rows [][]*frame, height float64) {
 		}
 		at = top + stretch*heights[i] + below[i] + panelGap
 	}
-	s.height = max(height, math.Ceil(at-panelGap+pageMargin-1e-6))
+	s.height = math.Ceil(at - panelGap + pageMargin - 1e-6)
 }
 
 func (f *frame) setVertical(top, bottom float64) {

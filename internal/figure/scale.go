@@ -137,15 +137,29 @@ func (s *scale) stretch(factor float64) {
 }
 
 // bounds gathers what a panel's layers ask of one axis.
-type bounds struct{ data, flush, backdrop extent }
+type bounds struct {
+	data, backdrop extent
+	// Grids and curves run up to the frame, but a curve gives way to marks that the frame would cut.
+	grids, curves, marks extent
+}
 
-func newBounds() bounds { return bounds{emptyExtent(), emptyExtent(), emptyExtent()} }
+func newBounds() bounds {
+	empty := emptyExtent()
+	return bounds{empty, empty, empty, empty, empty}
+}
 
 func (b bounds) scale(axis Axis) scale {
 	if b.data.lo > b.data.hi {
 		b.data = b.backdrop
 	}
-	return newScale(axis, b.data, b.flush)
+	flush := b.grids
+	if b.curves.lo < b.marks.lo {
+		flush.lo = min(flush.lo, b.curves.lo)
+	}
+	if b.curves.hi > b.marks.hi {
+		flush.hi = max(flush.hi, b.curves.hi)
+	}
+	return newScale(axis, b.data, flush)
 }
 
 // measure adds a panel's layers to the bounds of its axes.
@@ -159,16 +173,18 @@ func measure(panel Panel, x, y *bounds) {
 		}
 		x.data.include(panel.X, alongX.lo, alongX.hi)
 		y.data.include(panel.Y, alongY.lo, alongY.hi)
-		grid := layer.Kind == KindHeat || layer.Kind == KindContour
-		curve := layer.Kind == KindLine || layer.Kind == KindBand || layer.Kind == KindScatter
-		if grid || curve && runsAcross(layer.X, alongX) {
-			x.flush.include(panel.X, alongX.lo, alongX.hi)
-		}
-		if grid {
-			y.flush.include(panel.Y, alongY.lo, alongY.hi)
-		}
-		if layer.Kind == KindBars {
-			x.flush.include(panel.X, 0)
+		switch layer.Kind {
+		case KindHeat, KindContour:
+			x.grids.include(panel.X, alongX.lo, alongX.hi)
+			y.grids.include(panel.Y, alongY.lo, alongY.hi)
+		case KindLine, KindBand, KindScatter:
+			if runsAcross(layer.X, alongX) {
+				x.curves.include(panel.X, alongX.lo, alongX.hi)
+			}
+		case KindPoints:
+			x.marks.include(panel.X, alongX.lo, alongX.hi)
+		case KindBars:
+			x.grids.include(panel.X, 0)
 		}
 	}
 }
