@@ -44,9 +44,9 @@ func (t *trial) seekAlong(main *search, strain int, strains []int) (refuted bool
 		}
 	}
 	// What the premise says of endemic equilibria is what the search is to bring about.
-	for _, typed := range cases(expr.All(t.premise, t.admissibleStarts()))[0] {
+	for _, typed := range conjuncts(expr.All(t.premise, t.admissibleStarts())) {
 		if !slices.ContainsFunc(t.sites(typed), func(s quantity.Site) bool { return s != quantity.DiseaseFree }) && !isEquality(typed) {
-			conditions = append(conditions, t.scope.Inline(t.ctx, typed)[0])
+			conditions = append(conditions, unfold(t.scope.Inline(t.ctx, typed)[0]))
 		}
 	}
 	slope := t.scope.Symbol(quantity.Atom{Kind: quantity.BranchSlope, I: strain})

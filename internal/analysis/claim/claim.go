@@ -72,7 +72,9 @@ type Assignment struct {
 // that of ctx. The result for a claim depends on no other claim, nor on the number of threads.
 func Check(ctx context.Context, m *model.Model, claims []syntax.Claim, lets []syntax.Let, options Options) ([]Result, error) {
 	options.Effort = cmp.Or(options.Effort, 1)
-	statements, err := readAll(m, claims, lets, quantity.Options{Claims: true, Horizon: options.Horizon, Backend: options.Backend, Threads: 1})
+	statements, err := readAll(m, claims, lets, quantity.Options{
+		Claims: true, Horizon: options.Horizon, MaxSteps: quickSteps, Backend: options.Backend, Threads: 1,
+	})
 	if err != nil {
 		return nil, err
 	}

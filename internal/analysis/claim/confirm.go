@@ -29,7 +29,8 @@ func (s *space) refuteAt(point []float64, followOrbits bool) bool {
 		s.failures++
 		return false
 	}
-	rough := func(p []float64) bool { return s.judge(p).violation() > min(1e-6, s.judge(point).violation()/2) }
+	least := min(1e-6, s.judge(point).violation()/2)
+	rough := func(p []float64) bool { return s.judge(p).violation() > max(least, clearance) }
 	exact := func(p []float64) bool { return s.confirm(p, followOrbits) != nil }
 	tests := []func([]float64) bool{rough, func(p []float64) bool { return rough(p) && exact(p) }}
 	if followOrbits {
@@ -53,6 +54,17 @@ func (s *space) report(x *examination) {
 	if x.Unlisted {
 		s.note(unlistedNote)
 	}
+	for _, i := range s.varied() {
+		if v := s.variables[i]; s.looksLikeShare(v) && x.point[i].Float() > 1 {
+			s.note("%s is above 1 here; if it is a share, declare it with `in 0..1`", v.name)
+		}
+	}
+}
+
+// looksLikeShare reports a parameter p without a declared range, of a model that holds 1 - p.
+func (s *statement) looksLikeShare(v variable) bool {
+	return !v.admissible.Declared && v.own <= 1 && slices.Contains(s.scope.Model.ParamSymbols(), v.symbol) &&
+		slices.ContainsFunc(s.scope.Model.Base().Rhs, expr.Holds(expr.Sub(expr.One, v.symbol)))
 }
 
 // simplify gives each free variable the first value that still refutes: the model's own if that is
@@ -149,7 +161,7 @@ func (s *space) confirm(point []float64, followOrbits bool) *examination {
 	}
 	x.followOrbits = followOrbits
 	typed := x.Of(s.conclusion)
-	tied := typed.Defined() && !typed.IsTrue() && x.Of(s.wanted).IsZero()
+	tied := typed.Defined() && !typed.IsTrue() && x.Of(s.goal).IsZero()
 	if !typed.IsZero() && !tied {
 		if !typed.IsTrue() && !x.lacksEquilibrium(s.conclusion) {
 			s.doubt(x)

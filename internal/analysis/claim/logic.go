@@ -7,9 +7,7 @@ import (
 	"github.com/epidyn/epidyn/internal/expr"
 )
 
-func and(a, b expr.Expr) expr.Expr { return expr.All(a, b) }
-func or(a, b expr.Expr) expr.Expr  { return expr.Any(a, b) }
-func not(a expr.Expr) expr.Expr    { return expr.Apply(expr.OpNot, a) }
+func not(a expr.Expr) expr.Expr { return expr.Apply(expr.OpNot, a) }
 
 var (
 	opposite = map[expr.Op]expr.Op{
@@ -61,11 +59,11 @@ func unfoldExtreme(op expr.Op, extreme, bound expr.Expr) expr.Expr {
 	case op == expr.OpNe:
 		return negate(unfoldExtreme(expr.OpEq, extreme, bound))
 	case op == expr.OpEq:
-		return unfold(or(and(versus(op, a), versus(within, b)), and(versus(op, b), versus(within, a))))
+		return unfold(expr.Any(expr.All(versus(op, a), versus(within, b)), expr.All(versus(op, b), versus(within, a))))
 	case (op == expr.OpLt || op == expr.OpLe) == (extreme.Op() == expr.OpMax):
-		return unfold(and(versus(op, a), versus(op, b)))
+		return unfold(expr.All(versus(op, a), versus(op, b)))
 	}
-	return unfold(or(versus(op, a), versus(op, b)))
+	return unfold(expr.Any(versus(op, a), versus(op, b)))
 }
 
 // maxCases bounds the alternatives into which a premise is split.
@@ -100,10 +98,15 @@ func isEquality(e expr.Expr) bool { return e.Op() == expr.OpEq }
 
 // onlyEqualities reports whether a condition is a list of identities.
 func onlyEqualities(e expr.Expr) bool {
+	return !slices.ContainsFunc(conjuncts(e), func(part expr.Expr) bool { return !isEquality(part) })
+}
+
+// conjuncts lists the conditions that and joins.
+func conjuncts(e expr.Expr) []expr.Expr {
 	if e.Op() == expr.OpAnd {
-		return onlyEqualities(e.Arg(0)) && onlyEqualities(e.Arg(1))
+		return append(conjuncts(e.Arg(0)), conjuncts(e.Arg(1))...)
 	}
-	return isEquality(e)
+	return []expr.Expr{e}
 }
 
 func isUndefined(e expr.Expr) bool {

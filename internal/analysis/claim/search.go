@@ -1,12 +1,8 @@
 package claim
 
 import (
-	"cmp"
 	"math"
-	"math/rand/v2"
 	"slices"
-
-	"gonum.org/v1/gonum/optimize"
 
 	"github.com/epidyn/epidyn/internal/kernel"
 )
@@ -143,13 +139,13 @@ func (h *search) sample(count int) {
 	}
 }
 
-// optimise spends that many evaluations on runs of CMA-ES, which needs only the order of the costs
-// and so follows the premise's boundary as a wall. The runs differ in their start, aim and grading.
+// optimise spends that many evaluations on runs toward a violation, which differ in their start, aim
+// and grading. It calls found after each run that met one, and stops if that says so.
 func (h *search) optimise(count int, found func() bool) {
 	if len(h.free) == 0 {
 		return
 	}
-	perRun := min(count, 150+100*len(h.free))
+	perRun := 100 + 40*len(h.free)
 	starts := slices.Clone(h.promising.samples)
 	for run := 0; count > 0 && h.ctx.Err() == nil; run++ {
 		start := h.draw(nil)
@@ -161,7 +157,11 @@ func (h *search) optimise(count int, found func() bool) {
 		}
 		h.probe().Damping = run%2 == 0
 		before := h.violations
-		count -= h.descend(start, []aim{failureInside, failureInside, nearestFailure, nearestFailure}[run%4], perRun)
+		length := min(count, perRun)
+		if run%5 == 1 {
+			length = min(count, 4*perRun) // to close in on a narrow gap
+		}
+		count -= h.descend(start, []aim{failureInside, failureInside, nearestFailure, nearestFailure}[run%4], length)
 		if h.violations > before && found() {
 			return
 		}
@@ -171,23 +171,10 @@ func (h *search) optimise(count int, found func() bool) {
 // descend is one run. It returns the evaluations used.
 func (h *search) descend(start []float64, nearness aim, evaluations int) int {
 	before, stopAt := h.tried, h.violations+enoughViolations
-	problem := optimize.Problem{
-		Func: func(position []float64) float64 {
-			// Beyond the ends of the axes the outcome is that at the ends, so lead back from there.
-			return h.visit(position).cost(nearness) + 4*max(0, remoteness(position)-1)
-		},
-		Status: func() (optimize.Status, error) {
-			if h.violations >= stopAt {
-				return optimize.Success, nil
-			}
-			return optimize.NotTerminated, h.ctx.Err()
-		},
+	cost := func(position []float64) float64 { return h.visit(position).cost(nearness) }
+	s := newStrategy(start, cost(start), 0.15)
+	for moving := true; moving && h.tried-before < evaluations && h.violations < stopAt && h.ctx.Err() == nil; {
+		moving = s.advance(h.random, cost)
 	}
-	method := &optimize.CmaEsChol{
-		InitStepSize: 0.15, StopLogDet: float64(len(start)) * math.Log(1e-16), Src: rand.NewPCG(h.random.Uint64(), 0),
-	}
-	settings := &optimize.Settings{FuncEvaluations: evaluations, Converger: optimize.NeverTerminate{}}
-	// Every point has been recorded, so how the run ended does not matter.
-	_, _ = optimize.Minimize(problem, start, settings, method)
-	return cmp.Or(h.tried-before, evaluations)
+	return h.tried - before
 }

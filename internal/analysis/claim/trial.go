@@ -49,6 +49,9 @@ func (s *statement) newTrial(ctx context.Context, options Options) *trial {
 	}
 	closed := s.scope.Inline(ctx, s.premise, s.conclusion)
 	t.given, t.wanted = closed[0], closed[1]
+	if s.uses(quantity.NonHyperbolic, s.premise) {
+		t.given = s.scope.Exact(ctx, s.premise)[0] // as equalities, which can be solved
+	}
 	withProver(ctx, solvingWork, s.variables, func(p *prover) {
 		t.wanted = p.settleTies(t.wanted)
 		t.given = p.settleTies(t.given)
@@ -117,7 +120,21 @@ func (t *trial) sampleAll(decades float64) (refuted bool) {
 	for _, conditions := range alternatives {
 		h := t.newSpace(conditions, t.wanted, decades).newSearch()
 		t.searches = append(t.searches, h)
-		if h.sample(t.evaluations(h.space, 3*len(alternatives))); h.refute() {
+		if h.sample(t.evaluations(h.space, 3*len(alternatives))); h.refute() || t.meetEquality(conditions, decades) {
+			return true
+		}
+	}
+	return false
+}
+
+// meetEquality tests a conclusion a != b, which no sample would fail, by solving a == b.
+func (t *trial) meetEquality(conditions []expr.Expr, decades float64) (refuted bool) {
+	for _, part := range conjuncts(t.wanted) {
+		if part.Op() != expr.OpNe {
+			continue
+		}
+		h := t.newSpace(append(slices.Clone(conditions), negate(part)), expr.Zero, decades).newSearch()
+		if h.sample(t.evaluations(h.space, 12)); h.refute() {
 			return true
 		}
 	}

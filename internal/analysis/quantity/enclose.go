@@ -91,7 +91,7 @@ func (e *Enclosure) neighbours() []*Probe {
 	at := func(rtol, nudge float64) *Probe {
 		type key struct{ rtol float64 }
 		probe := shared(e.scope, key{rtol}, func() *Scope {
-			return e.scope.WithOptions(func(o *Options) { o.RTol, o.ATol = rtol, 0 })
+			return e.scope.WithOptions(func(o *Options) { o.RTol, o.ATol, o.MaxSteps = rtol, 0, 1_000_000 })
 		}).Probe()
 		moved := slices.Clone(e.probe.params)
 		for i, x := range e.params {

@@ -44,6 +44,8 @@ func (e *Enclosure) locate(site Site) *enclosedSite {
 		return &enclosedSite{exists: interval.False}
 	case complete && site != DiseaseFree:
 		guess = listed[e.scope.best(site, len(listed), func(i int) []float64 { return listed[i] })]
+	case found.absent && e.excludes(site):
+		return &enclosedSite{exists: interval.False}
 	case found.absent:
 		e.doubt("a search found no equilibrium " + string(site) + ", but cannot exclude one")
 		return &enclosedSite{exists: interval.Unknown}

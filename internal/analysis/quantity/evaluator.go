@@ -195,5 +195,6 @@ func finiteOr(x float64, reason string) Value {
 }
 
 func (sc *Scope) orbitOptions() orbit.Options {
-	return orbit.Options{Options: sc.options.bulk(), RTol: sc.options.RTol, ATol: sc.options.ATol}
+	o := sc.options
+	return orbit.Options{Options: o.bulk(), RTol: o.RTol, ATol: o.ATol, MaxSteps: o.MaxSteps}
 }

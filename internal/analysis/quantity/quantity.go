@@ -31,8 +31,9 @@ type Options struct {
 	Horizon float64
 	// Transient, Steps and Strobe are those of package attractor, for lyapunov and period.
 	Transient, Steps, Strobe float64
-	// RTol and ATol are those of package orbit.
+	// RTol, ATol and MaxSteps are those of package orbit.
 	RTol, ATol float64
+	MaxSteps   int
 	Backend    kernel.Backend
 	Threads    int
 	Progress   func(done, total int)
