@@ -22,8 +22,7 @@ func example(b *testing.B, name string) *model.Model {
 	return m
 }
 
-func benchmarkMany(b *testing.B, s *Solver, fill func(i int, r *Run)) {
-	const count = 16384
+func benchmarkMany(b *testing.B, s *Solver, count int, fill func(i int, r *Run)) {
 	steps := 0
 	for b.Loop() {
 		steps = 0
@@ -31,8 +30,8 @@ func benchmarkMany(b *testing.B, s *Solver, fill func(i int, r *Run)) {
 			b.Fatal(err)
 		}
 	}
-	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/count, "ns/orbit")
-	b.ReportMetric(float64(steps)/count, "steps/orbit")
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/float64(count), "ns/orbit")
+	b.ReportMetric(float64(steps)/float64(count), "steps/orbit")
 }
 
 var oneThread = kernel.Options{Threads: 1}
@@ -41,18 +40,24 @@ func BenchmarkManyValues(b *testing.B) {
 	m, times := example(b, "two-strain"), list(365)
 	s := newSolver(b, m, Query{Values: graphs(b, m, "I2")}, Options{Options: oneThread, ATol: 1e-6})
 	beta2 := m.ParamIndex("beta2")
-	benchmarkMany(b, s, func(i int, r *Run) { r.Params[beta2], r.Times = 6e-9+3e-9*float64(i)/16384, times })
+	benchmarkMany(b, s, 16384, func(i int, r *Run) { r.Params[beta2], r.Times = 6e-9+3e-9*float64(i)/16384, times })
 }
 
 func BenchmarkManyPeaks(b *testing.B) {
 	m, random := example(b, "two-strain"), rand.New(rand.NewPCG(1, 1))
 	s := newSolver(b, m, Query{Peaks: graphs(b, m, "I2")}, Options{Options: oneThread})
-	benchmarkMany(b, s, func(_ int, r *Run) {
+	benchmarkMany(b, s, 16384, func(_ int, r *Run) {
 		for j := range r.Params {
 			r.Params[j] *= 0.9 + 0.2*random.Float64()
 		}
 		r.To = 365
 	})
+}
+
+func BenchmarkManySettlingPeaks(b *testing.B) {
+	m := example(b, "two-strain")
+	s := newSolver(b, m, Query{Peaks: graphs(b, m, "I2")}, Options{Options: oneThread})
+	benchmarkMany(b, s, 192, func(_ int, r *Run) { r.Settle = true })
 }
 
 func benchmarkOne(b *testing.B, m *model.Model, to float64) {

@@ -105,6 +105,14 @@ func TestSettling(t *testing.T) {
 	}
 }
 
+// A second strain lies hidden for long after the first has died out, and then outdoes it.
+func TestSettlingWaitsForLatePeak(t *testing.T) {
+	m := parse(t, `state x = 1; state y = 1e-40; state z = 0; x' = -x; y' = 0.01*y*(1 - y/3)*(1 - z); z' = 1e-9*y*(1 - z)`)
+	bothWays(t, m, Query{Peaks: graphs(t, m, "x + y")}, Run{Settle: true}, func(t *testing.T, o *Orbit) {
+		near(t, "peak", list(o.Peaks[0].Value), list(3), 1e-6)
+	})
+}
+
 func TestExtrema(t *testing.T) {
 	m := parse(t, "state x = 1; state y = 0; x' = y; y' = -x")
 	bothWays(t, m, Query{Extrema: graphs(t, m, "x")}, Run{From: 4, To: 13}, func(t *testing.T, o *Orbit) {

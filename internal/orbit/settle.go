@@ -7,8 +7,8 @@ import (
 	"github.com/epidyn/epidyn/internal/expr"
 )
 
-// An orbit is tested for rest at times that double. It has settled when two tests in a row find
-// that each state has kept its value, or has faded to a tiny share of its greatest size.
+// An orbit is tested for rest at times that double. It has settled when each state has kept its
+// value since the test before, or has faded to a tiny share of its greatest size.
 const (
 	settledChange = 1e-6
 	// An orbit that still moves after this many steps or doublings is given up as Unsettled.
@@ -19,8 +19,8 @@ const (
 )
 
 type settling struct {
-	pace         float64 // the first step size
-	tests, quiet int
+	pace  float64 // the first step size
+	tests int
 }
 
 // statesThatMatter leaves out the pure counters, such as deaths so far, which may grow for ever.
@@ -47,13 +47,8 @@ func (s *system) statesThatMatter() []bool {
 // extend moves the end of an orbit that has not settled, and reports whether it did.
 func (w *worker) extend(r *track) bool {
 	w.refresh(r)
-	if r.tests > 0 && w.atRest(r) {
-		r.quiet++
-	} else {
-		r.quiet = 0
-	}
 	switch {
-	case r.quiet == 2:
+	case r.tests > 1 && w.atRest(r):
 		return false
 	case r.tests > settlingDoublings || (r.tests > 2 && r.orbit.Steps > settlingSteps):
 		r.orbit.Status = Unsettled
