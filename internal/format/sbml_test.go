@@ -95,6 +95,14 @@ var sbmlCases = []struct {
 		map[string]float64{"a": 7, "b": 1},
 	},
 	{
+		"start values use any function, and other start values",
+		parameters("a", "b", "c") + list("InitialAssignments",
+			`<initialAssignment symbol="a"><math><apply><ceiling/><cn>3.2</cn></apply></math></initialAssignment>`,
+			`<initialAssignment symbol="b"><math><apply><plus/><ci>a</ci><ci>c</ci></apply></math></initialAssignment>`) +
+			list("Rules", grow("a", "<cn>1</cn>"), grow("b", "<cn>1</cn>"), assign("c", "<apply><plus/><ci>a</ci>"+clock+"</apply>")),
+		map[string]float64{"a": 6, "b": 10, "c": 8},
+	},
+	{
 		"simultaneous events take values from the trigger or from their turn",
 		parameters("a", "b", "c") + list("Events", event("", after, "a", "<cn>7</cn>"),
 			event(`useValuesFromTriggerTime="true"`, after, "b", "<ci>a</ci>"), event(`useValuesFromTriggerTime="false"`, after, "c", "<ci>a</ci>")),

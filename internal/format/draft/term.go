@@ -260,3 +260,19 @@ func Truth(t *Term) *Term {
 	}
 	return Binary("!=", t, Zero)
 }
+
+// Evaluate returns the value of a term without names if that is finite, else NaN.
+func (t *Term) Evaluate() float64 {
+	value, plain := t.Literal()
+	if !plain && (t.TooLarge() || len(t.Names()) > 0) {
+		return math.NaN()
+	}
+	var err error
+	if !plain {
+		value, err = model.ReadNumber("", t.String())
+	}
+	if err != nil || math.IsInf(value, 0) {
+		return math.NaN()
+	}
+	return value
+}

@@ -29,13 +29,9 @@ func (r *reader) emit(d *draft.Document) {
 func (r *reader) emitDeclarations(d *draft.Document, wanted role, keyword string) {
 	d.Paragraph("")
 	for _, q := range r.quantities {
-		if q.role != wanted {
-			continue
+		if q.role == wanted {
+			d.Declare(q.source.place, keyword, q.name, q.value, q.meaning)
 		}
-		if wanted == asState && len(q.value.Names()) == 0 && !isFinite(q.value) {
-			r.fail(q.source, "%s starts at %v; a start value must be finite", q.name, q.value.Evaluate())
-		}
-		d.Declare(q.source.place, keyword, q.name, q.value, q.meaning)
 	}
 }
 

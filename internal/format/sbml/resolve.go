@@ -143,27 +143,20 @@ func (r *reader) assignRole(q *quantity) {
 		return
 	}
 	q.value = r.startOf(q)
-	if q.start.Size() < 20 && slices.ContainsFunc(q.start.Names(), func(name string) bool { return r.varying[r.byName[name]] }) &&
-		q.source.tag() == "parameter" {
-		q.meaning = strings.TrimPrefix(q.meaning+"; "+r.final(q.start).String()+" at the file's start values", "; ")
-	}
-	fixed := len(q.value.Names()) == 0
+	moves, fixed := q.rate != nil || len(q.changes) > 0, !math.IsNaN(q.value.Evaluate())
 	switch {
-	case q.rate != nil || len(q.changes) > 0:
-		q.role = asState
-	case fixed && isFinite(q.value):
+	case moves, q.jumps && !fixed: // a parameter's value cannot follow other parameters, but a state's start can
+		// A start value may name states and parameters, but no let that holds them.
+		q.role, q.value = asState, r.atStart(q.start, func(other *quantity) bool { return other.formula == nil })
+		return
+	case fixed:
 		q.role = asParam
-	case q.jumps: // a parameter's value cannot follow other parameters, but a state's start can
-		q.role = asState
 	default:
 		q.role = asLet
 	}
-}
-
-// isFinite reports whether a formula without names has a value that a parameter can take.
-func isFinite(t *draft.Term) bool {
-	value := t.Evaluate()
-	return !math.IsNaN(value) && !math.IsInf(value, 0)
+	if typed := r.final(q.start); q.source.tag() == "parameter" && typed.Size() < 20 && r.varies(typed) {
+		q.meaning = strings.TrimPrefix(q.meaning+"; "+typed.String()+" at the file's start values", "; ")
+	}
 }
 
 // final writes out rateOf and the literals.
@@ -183,15 +176,20 @@ func (r *reader) startOf(q *quantity) *draft.Term {
 		if q.formula != nil && q.amount == nil {
 			definition = q.formula
 		}
-		return r.final(definition).Replace(func(part *draft.Term) *draft.Term {
-			if part == draft.Time {
-				return draft.Zero
-			}
-			if other := r.byName[part.Name]; part.Kind == draft.KindName && r.varying[other] {
-				return r.startOf(other)
-			}
-			return nil
-		})
+		return r.atStart(definition, func(*quantity) bool { return false })
+	})
+}
+
+// atStart writes in time 0, and the start values of the varying quantities that are not kept.
+func (r *reader) atStart(t *draft.Term, keep func(*quantity) bool) *draft.Term {
+	return r.final(t).Replace(func(part *draft.Term) *draft.Term {
+		if part == draft.Time {
+			return draft.Zero
+		}
+		if q := r.byName[part.Name]; part.Kind == draft.KindName && r.varying[q] && !keep(q) {
+			return r.startOf(q)
+		}
+		return nil
 	})
 }
 
