@@ -45,6 +45,7 @@ type AnalyzeResult struct {
 	Orbit       *SimulateResult    `json:"orbit"`
 	Sensitivity *SensitivityResult `json:"sensitivity"`
 	Fit         *FitResult         `json:"fit,omitempty"`
+	Check       *CheckResult       `json:"check,omitempty"`
 	Skipped     map[string]string  `json:"skipped,omitempty"`
 	// Warnings are about the analysis as a whole. Each section has its own.
 	Warnings []string `json:"warnings,omitempty"`
@@ -153,6 +154,12 @@ func (a *analysis) sections(ctx context.Context) []section {
 	if len(a.model.core.Infected) > 0 {
 		sections = append(sections, section{"sensitivity", func() (err error) {
 			r.Sensitivity, err = a.steady.Sensitivity(ctx, SensitivityOptions{Settings: settings, Of: []string{a.steady.builtin("R0")}})
+			return err
+		}})
+	}
+	if a.model.hasClaims() {
+		sections = append(sections, section{"check", func() (err error) {
+			r.Check, err = a.model.Check(ctx, CheckOptions{Settings: settings, Effort: 0.05})
 			return err
 		}})
 	}

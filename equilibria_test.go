@@ -195,7 +195,7 @@ S' = A - d*S - b*S*I
 I' = b*S*I - (d + g)*I - r*I/(1 + k*I)`)
 	rng, twice := rand.New(rand.NewPCG(3, 3)), 0
 	decades := func(lo, hi float64) float64 { return math.Pow(10, lo+(hi-lo)*rng.Float64()) }
-	for range 300 {
+	for range 600 {
 		n, d, g := decades(-1, 9), decades(-5, -1), decades(-2, 0)
 		r, k := g*decades(-1, 1.5), decades(0, 3)*g/(d*n)
 		b := decades(-1, 0.5) * (d + g + r) / n
@@ -256,4 +256,21 @@ func TestAHundredStates(t *testing.T) {
 		t.Fatal(err)
 	}
 	near(t, "R0", number.Value, r0, 1e-10)
+}
+
+func TestAnEmptyPatchIsNoEquilibrium(t *testing.T) {
+	var ring strings.Builder
+	for i := range 10 {
+		ring.WriteString(strings.NewReplacer("#", fmt.Sprint(i), "$", fmt.Sprint((i+1)%10)).Replace(`state S# = 9, I# = 1
+infected I#
+S#' = 1 - S#/10 - S#*(I#/(S# + I#) + I$/(S$ + I$))
+I#' = S#*(I#/(S# + I#) + I$/(S$ + I$)) - I#
+`))
+	}
+	r, err := load(t, ring.String()).R0(t.Context(), epidyn.R0Options{NumbersOnly: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	near(t, "R0", r.Value, 2, 1e-12)
+	near(t, "S9", r.DiseaseFree.State["S9"], 10, 1e-12)
 }

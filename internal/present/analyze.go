@@ -197,4 +197,5 @@ func (p *paper) sections() {
 	add("Orbits", "orbit", p.Orbit == nil || len(p.Orbit.Warnings) > 0, func() *View { return Simulate(m, p.Orbit) }, p.Orbit != nil)
 	add("Sensitivity", "sensitivity", false, func() *View { return Sensitivity(m, p.Sensitivity) }, p.Sensitivity != nil)
 	add("Fit to data", "fit", true, func() *View { return Fit(m, p.Fit) }, p.Fit != nil)
+	add("Claims", "check", p.Check == nil, func() *View { return Check(m, p.Check) }, p.Check != nil)
 }

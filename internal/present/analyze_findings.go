@@ -12,7 +12,7 @@ import (
 // findings says in plain words what the analysis found.
 func (p *paper) findings() []report.Text {
 	all := slices.Concat([]report.Text{p.invasionFinding(), p.restFinding()}, p.scanFindings(),
-		[]report.Text{p.peakFinding(), p.influenceFinding(), p.fitFinding()})
+		[]report.Text{p.peakFinding(), p.influenceFinding(), p.fitFinding(), p.claimsFinding()})
 	return slices.DeleteFunc(all, func(text report.Text) bool { return len(text) == 0 })
 }
 
@@ -168,4 +168,23 @@ func (p *paper) fitFinding() report.Text {
 		estimates = append(estimates, estimate)
 	}
 	return report.T("The data give ", report.And(estimates), ". The other sections keep the model's own values.")
+}
+
+func (p *paper) claimsFinding() report.Text {
+	if p.Check == nil || len(p.Check.Claims) == 0 {
+		return nil
+	}
+	var parts []report.Text
+	for _, verdict := range []string{"proved", "held", "vacuous", "refuted"} {
+		count := 0
+		for _, claim := range p.Check.Claims {
+			if claim.Verdict == verdict {
+				count++
+			}
+		}
+		if count > 0 {
+			parts = append(parts, report.T(count, " ", verdict))
+		}
+	}
+	return report.T("A short check of ", counted(len(p.Check.Claims), "claim"), " leaves ", report.And(parts), "; ", report.Mono("epidyn check"), " searches further.")
 }

@@ -30,6 +30,7 @@ func methods(r *epidyn.AnalyzeResult, command string) []report.Block {
 	unit := map[bool]string{true: "step", false: "unit of time"}[discrete]
 	add(len(r.Scans) > 0, "Orbit diagrams", "Each orbit runs from the start values, and its transient is discarded. ",
 		"The Lyapunov exponent is the largest, for each ", unit, ", from the exact tangent equations.")
+	add(r.Check != nil, "Claims", "A claim that held met no counterexample in a search, which is no proof.")
 	return []report.Block{
 		report.Bullets(items...),
 		report.P("Made by epidyn ", r.Version, " with this command, from the model beneath it."),

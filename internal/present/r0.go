@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/epidyn/epidyn"
+	"github.com/epidyn/epidyn/internal/expr"
 	"github.com/epidyn/epidyn/internal/format/table"
 	"github.com/epidyn/epidyn/internal/report"
 )
@@ -31,7 +32,7 @@ func R0(m *epidyn.Model, r *epidyn.R0Result) *View {
 // r0Numbers displays R0 and the number of each strain, with or without their formulas.
 func r0Numbers(r *epidyn.R0Result, withFormulas bool) report.Block {
 	equation := func(name report.Text, text string, value float64) report.Equation {
-		if text == "" || !withFormulas {
+		if e := formula(text); !e.Valid() || e.Op() == expr.OpConst || !withFormulas {
 			return report.Eq(name, value)
 		}
 		return report.Eq(name, formula(text), value)

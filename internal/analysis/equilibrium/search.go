@@ -93,8 +93,8 @@ func (s *search) searchFace(ctx context.Context, f face) error {
 	return nil
 }
 
-// searchBetween starts on the line from a root of a face to the nearest of a smaller face. Where both
-// are stable, the saddle that parts them lies near that line, and often very close to the boundary.
+// searchBetween starts along the line through a root of a face and one of a smaller face. A backward
+// bifurcation puts a second root near that line, often decades nearer to the boundary or further off.
 func (s *search) searchBetween(logs *logSystem) {
 	var inner, outer *root
 	for i, r := range s.roots {
@@ -109,13 +109,21 @@ func (s *search) searchBetween(logs *logSystem) {
 		return
 	}
 	from, to := outer.x, inner.x
-	for share := 0.4; share > 1e-6; share *= math.Pow(0.25, 1/s.effort) {
-		x := make([]float64, s.n)
-		for i := range x {
-			x[i] = from[i] + share*(to[i]-from[i])
-		}
-		if logs.solve(x) {
-			s.record(x)
+	ratio := math.Pow(5, 1/s.effort)
+	for _, factor := range []float64{1 / ratio, ratio} {
+		for share := math.Sqrt(factor); 1e-6 < share && share < 1e9; share *= factor {
+			x, inside := make([]float64, s.n), true
+			for i := range x {
+				x[i] = from[i] + share*(to[i]-from[i])
+				inside = inside && x[i] >= 0
+				x[i] = max(x[i], to[i]/100)
+			}
+			if logs.solve(x) {
+				s.record(x)
+			}
+			if !inside {
+				break
+			}
 		}
 	}
 }
@@ -146,6 +154,8 @@ func (s *search) guess(f face, k int) []float64 {
 	size, faint := s.typical, decades(-7, 0)
 	if k%8 == 6 {
 		size *= decades(-5, 6)
+	} else if k%4 == 2 || k%8 == 4 {
+		size = cmp.Or(linalg.MaxAbs(s.reached...), size)
 	}
 	x := make([]float64, s.n)
 	for _, i := range f {
@@ -197,7 +207,8 @@ func (s *search) keepWithinTotals(x []float64) {
 // record keeps a root that is new and admissible.
 func (s *search) record(x []float64) {
 	f := nonzero(x)
-	if slices.ContainsFunc(s.reached, func(old []float64) bool { return Same(old, x) }) || s.isShadow(x, f) {
+	// The equations of the states outside the face may be undefined on it.
+	if !(s.residual(x) < 10*accepted) || slices.ContainsFunc(s.reached, func(old []float64) bool { return Same(old, x) }) || s.isShadow(x, f) {
 		return
 	}
 	r := root{x: x, face: f, continuum: s.dimension(x, f)}
