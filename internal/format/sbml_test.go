@@ -146,6 +146,14 @@ func TestSBMLSemantics(t *testing.T) {
 	}
 }
 
+func TestSBMLConstantRuleIsAParameter(t *testing.T) {
+	m := mustLoad(t, "a.xml", document(parameters("a", "b")+
+		list("Rules", assign("a", "<apply><divide/><cn>1</cn><cn>8</cn></apply>"), assign("b", "<ci>a</ci>"))))
+	if len(m.Params) != 1 || m.Params[0].Name != "a" || m.Params[0].Value != 0.125 {
+		t.Errorf("only a should be a parameter:\n%s", m.Source)
+	}
+}
+
 func TestSBMLReadsAsFlows(t *testing.T) {
 	source, _, err := translate("a.xml", document(room+
 		list("Species", `<species id="S" name="the &quot;well&quot;&#10;ones" compartment="V" initialConcentration="9"/>`,

@@ -140,6 +140,10 @@ func (r *reader) isLiteral(q *quantity) bool {
 func (r *reader) assignRole(q *quantity) {
 	if q.formula != nil {
 		q.role, q.value = asLet, r.final(q.formula)
+		// COPASI writes a value such as 1/7 as a rule.
+		if q.source.tag() == "parameter" && !r.varying[q] && !math.IsNaN(q.value.Evaluate()) {
+			q.role = asParam
+		}
 		return
 	}
 	q.value = r.startOf(q)

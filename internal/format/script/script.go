@@ -38,7 +38,7 @@ type program struct {
 	Params, States  []line
 	StateNames      []string
 	Columns         []string // the states' names in the model, which need no escaping
-	Start, Rhs      block
+	Start, RHS      block
 	Uses            map[string]bool // helper functions
 
 	// Events and what they need. A flow stops wherever one of the Boundaries changes sign.
@@ -92,7 +92,7 @@ func layOut(p listing.Printer) *program {
 		Title: draft.OneLine(p.Title), Clock: p.Name(p.Clock()), Discrete: p.Discrete,
 		To: draft.Decimal(to), Every: draft.Decimal(every), ATol: p.ATol(),
 		StateNames: p.Names(p.StateSymbols()), Columns: p.StateNames(),
-		Start: blockOf(p, p.Number, p.Starts()), Rhs: blockOf(p, p.Number, p.Equations),
+		Start: blockOf(p, p.Number, p.Starts()), RHS: blockOf(p, p.Number, p.Equations),
 		Uses: map[string]bool{},
 	}
 	for _, param := range p.Params {
