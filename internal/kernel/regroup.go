@@ -7,7 +7,7 @@ import (
 )
 
 // regrouper lowers sums and products so that parameters combine before the loop, and what is left
-// is a chain of fused multiply-adds. It never multiplies out a difference, which would lose digits.
+// is a chain of fused multiply-adds. It never multiplies out a bare difference, which would lose digits.
 type regrouper struct {
 	*tape
 	lowering *lowering
@@ -27,6 +27,12 @@ type term struct {
 type form []term
 
 func (x term) isOffset() bool { return x.a == none }
+
+// isLike reports whether two terms differ in their scales alone. A term without one is like no other,
+// since x + h*x as (1 + h)*x would lose the digits of a small h.
+func (x term) isLike(y term) bool {
+	return x.scale != none && y.scale != none && ((x.a == y.a && x.b == y.b) || (x.a == y.b && x.b == y.a))
+}
 
 // isBare reports whether x costs no multiplication.
 func (x term) isBare() bool { return x.isOffset() || (x.scale == none && x.b == none) }
@@ -131,9 +137,8 @@ func (r *regrouper) plus(a, b form) form {
 	}
 	sum := slices.Clone(a)
 	for _, x := range b {
-		i := slices.IndexFunc(sum, term.isOffset)
-		switch {
-		case !x.isOffset() || i < 0:
+		switch i := slices.IndexFunc(sum, x.isLike); {
+		case i < 0:
 			sum = append(sum, x)
 		case x.negative == sum[i].negative:
 			sum[i].scale = r.add(sum[i].scale, x.scale)
