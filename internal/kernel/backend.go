@@ -61,12 +61,13 @@ func (p *Program) width(lanes int) int {
 	}
 	// Short routines need many vectors in flight to hide latency; long ones must fit the cache of decoded
 	// instructions, or run at half the speed.
+	const budget = 1100
+	length := max(p.Cost(), len(p.routines[outputRoutine].code))
 	vectors := 2
-	switch length := max(p.Cost(), len(p.routines[outputRoutine].code)); {
-	case length <= 256:
-		vectors = 8
-	case length <= 512:
-		vectors = 4
+	for _, more := range []int{3, 4, 6, 8} {
+		if more*length <= budget {
+			vectors = more
+		}
 	}
 	return min(roundUp(lanes, set.lanes), vectors*set.lanes)
 }

@@ -160,13 +160,13 @@ func (f *Finder) Many(ctx context.Context, count int, fill func(i int, params, s
 
 // mapChunk is how many cells a thread takes at once: up to 16 batches, but few enough to share the work evenly.
 func (f *Finder) mapChunk(count int) int {
-	const widestVectors = 64
+	const wholeVectors = kernel.BatchLanes / 4
 	share := count / (8 * f.options.Workers())
 	if share >= kernel.BatchLanes {
 		return min(share/kernel.BatchLanes, 16) * kernel.BatchLanes
 	}
 	share = count / (2 * f.options.Workers())
-	return max(min(count, kernel.BatchLanes, (share/widestVectors+1)*widestVectors), 1)
+	return max(min(count, kernel.BatchLanes, (share/wholeVectors+1)*wholeVectors), 1)
 }
 
 // One finds the attractor at some parameters. Starts may be nil.
