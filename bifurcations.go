@@ -43,6 +43,7 @@ func (m *Model) Bifurcations(ctx context.Context, options BifurcationOptions) (*
 	if err != nil {
 		return nil, err
 	}
+	analyzer.Progress = options.Progress
 	params := m.core.ParamValues()
 	var diagram *bifurcation.Diagram
 	if len(ranges) == 1 {

@@ -132,6 +132,7 @@ func TestControlRefusesBadInput(t *testing.T) {
 		{"sirs-treatment", epidyn.ControlOptions{Target: "7"}, "2 were found"},
 		{"two-strain", epidyn.ControlOptions{Target: "only(I1)"}, "no only(I1) equilibrium"},
 		{"sirs-treatment", epidyn.ControlOptions{Steps: 1e9}, "--steps"},
+		{"state x = 1\nx' = 0", epidyn.ControlOptions{}, "nothing to control"},
 		{"state x = 1\nx' = sin(t) - x", epidyn.ControlOptions{}, "--freeze"},
 	} {
 		if _, err := load(t, c.model).Control(t.Context(), c.options); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), c.want) {

@@ -16,6 +16,8 @@ import (
 
 const (
 	maxBranches = 120
+	// maxFailures ends a scan of a model that continuation does not suit, such as one with countless equilibria.
+	maxFailures = 24
 	// departure is the scaled distance from a branch point at which a new branch is seeded.
 	departure = 3e-4
 )
@@ -55,9 +57,14 @@ func (e *explorer) run(ctx context.Context) error {
 			e.warnings = append(e.warnings, fmt.Sprintf("there are more than %d branches; the rest were not followed", maxBranches))
 			break
 		}
+		if len(e.failures()) >= maxFailures {
+			e.warnings = append(e.warnings, "too many branches could not be followed, so the scan was given up; `in LO..HI` on the states narrows the search")
+			break
+		}
 		t.follow(ctx, start)
 		e.examine(t)
 	}
+	e.queue = nil
 	return ctx.Err()
 }
 

@@ -43,10 +43,9 @@ type values map[string]float64
 // open takes a model's text, or the name of an example or of a file in testdata.
 func open(t testing.TB, source string, changes ...values) study {
 	t.Helper()
-	if text, err := examples.Files.ReadFile(source + ".epi"); err == nil {
-		source = string(text)
-	}
 	if text, err := os.ReadFile(filepath.Join("testdata", source+".epi")); err == nil {
+		source = string(text)
+	} else if text, err := examples.Files.ReadFile(source + ".epi"); err == nil {
 		source = string(text)
 	}
 	m := parse(t, source)

@@ -47,6 +47,13 @@ func TestLimitCyclesJoinTwoHopfPoints(t *testing.T) {
 	near(t, "span", math.Abs(samples[len(samples)-1].At-samples[0].At), 0.4, 1e-12)
 }
 
+// Rössler's equilibria are born at c = 2√(ab), in a fold and a Hopf point at once.
+func TestRosslerCycleDoubles(t *testing.T) {
+	d := open(t, "param c = 2\n"+freeXY+"state z = 1 in -inf..inf\nx' = -y - z\ny' = x + 0.2*y\nz' = 0.2 + z*(x - c)").scan("c", 0.2, 3)
+	near(t, "fold", expect(t, ofType(d.Points, Fold), Fold)[0].At[0], 0.4, 1e-12)
+	near(t, "doubling", expect(t, ofType(d.Points, CycleFlip), CycleFlip)[0].At[0], 2.8324450278624, 1e-9) // by SciPy's DOP853
+}
+
 // The eigenvalues are p ± i, whose angle is απ/2 at p = cot(απ/2).
 func TestCaputoDerivativeMovesTheBoundary(t *testing.T) {
 	s := open(t, "param p = -0.1\n"+freeXY+"x' = p*x - y\ny' = x + p*y\nderivative caputo(alpha = 0.8)")

@@ -23,20 +23,29 @@ func (a *Analyzer) Plane(ctx context.Context, params []float64, x, y Range) (*Di
 	ranges := []Range{x, y}
 	var seeds []crossingSeed
 	var equilibria [][]float64
+	// The slices, the curves and the regions each take about a third of the time.
+	report := func(thirds float64) {
+		if a.Progress != nil {
+			a.Progress(int(100*thirds/3), 100)
+		}
+	}
 	for fixed, r := range ranges {
 		values := convert(sliceShares, r.at)
 		if own := params[r.Param]; r.Lo < own && own < r.Hi {
 			values = append(values, own)
 		}
-		for _, value := range values {
+		for i, value := range values {
+			report((float64(fixed) + float64(i)/float64(len(values))) / 2)
 			found, seen := a.slice(ctx, params, ranges, fixed, value)
 			seeds, equilibria = append(seeds, found...), append(equilibria, seen...)
 		}
 	}
 	p := &plane{space: newSpace(a.system(params, x.Param, y.Param), ranges, equilibria)}
+	report(1)
 	p.followAll(ctx, seeds)
 	p.followAll(ctx, p.seedsNearJunctions(ctx))
 	sortPoints(p.points)
+	report(2)
 	d := &Diagram{Points: p.points, Curves: convert(p.loci, (*locus).curve), Warnings: slices.Compact(p.warnings)}
 	if a.order.Valid() {
 		d.Warnings = append(d.Warnings, caputoCaveat+"; that boundary and the stable regions are left out")

@@ -42,7 +42,7 @@ func (a *Analyzer) Scan(ctx context.Context, params []float64, r Range, options 
 		return nil, err
 	}
 	e.addUnfollowedThresholds(ctx)
-	d := &Diagram{Points: e.points, Warnings: slices.Concat(e.caveats(), e.warnings, e.failures())}
+	d := &Diagram{Points: e.points, Warnings: slices.Concat(e.caveats(), slices.Compact(e.warnings), e.failures())}
 	for i, t := range e.traces {
 		e.sharpenTips(t)
 		d.Branches = append(d.Branches, t.branch(e.events[i]))

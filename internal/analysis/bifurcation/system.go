@@ -16,6 +16,9 @@ import (
 // Analyzer answers questions about one model at any parameter values, and keeps what it has
 // compiled for them. It is for one goroutine.
 type Analyzer struct {
+	// Progress, if set, hears how far a Plane has got.
+	Progress func(done, total int)
+
 	model *model.Model
 	// order is that of a Caputo derivative, if there is one.
 	order    expr.Expr

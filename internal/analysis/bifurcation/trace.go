@@ -1,10 +1,8 @@
 package bifurcation
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -204,110 +202,4 @@ func (t *trace) contains(period int, on face, u []float64) bool {
 func (t *trace) at(position float64) continuation.Point {
 	point, _ := t.follower.At(t.path, position)
 	return point
-}
-
-// event is a passage on a branch.
-type event struct {
-	passage
-	point continuation.Point
-	// across marks an eigenvalue whose direction leaves the face.
-	across bool
-}
-
-// events lists the passages in order.
-func (t *trace) events() []event {
-	jacobians := convert(t.path, func(p continuation.Point) [][]float64 { return t.f.jacobian(p.U) })
-	var events []event
-	for _, indices := range t.on.blocks(t.f) {
-		samples := make([]spectrum, len(t.path))
-		for i, point := range t.path {
-			samples[i] = t.stability(block(jacobians[i], indices), point.U)
-		}
-		passages := findPassages(samples, func(position float64) spectrum {
-			u := t.at(position).U
-			return t.stability(block(t.f.jacobian(u), indices), u)
-		})
-		if last := len(samples) - 1; last > 0 {
-			if t.onEdgeOfRange(t.path[0].U) {
-				passages = append(passages, endPassages(samples[0], samples[1], 0)...)
-			}
-			if t.onEdgeOfRange(t.path[last].U) {
-				passages = append(passages, endPassages(samples[last], samples[last-1], float64(last))...)
-			}
-		}
-		for _, p := range passages {
-			events = append(events, event{passage: p, point: t.at(p.position), across: t.on.holds(indices[0])})
-		}
-	}
-	slices.SortFunc(events, func(a, b event) int { return cmp.Compare(a.position, b.position) })
-	return events
-}
-
-func (t *trace) onEdgeOfRange(u []float64) bool {
-	return u[t.n] == t.ranges[0].Lo || u[t.n] == t.ranges[0].Hi
-}
-
-// upright reports whether the whole branch lies at one value of the parameter, as the states in
-// which two strains coexist do at R01 = R02. All its points are degenerate, and none is special.
-func (t *trace) upright() bool {
-	first := t.path[0].U
-	return t.distance(first, t.path[len(t.path)-1].U) > 10*departure && !slices.ContainsFunc(t.path, func(p continuation.Point) bool {
-		return math.Abs(p.U[t.n]-first[t.n]) > 1e-10*t.paramScale(0, first[t.n])
-	})
-}
-
-// turns reports whether the parameter stands still along the tangent.
-func (t *trace) turns(point continuation.Point) bool {
-	scaled := floats.DivTo(make([]float64, len(point.U)), point.Tangent, t.scaleAt(point.U))
-	return math.Abs(scaled[t.n]) < 1e-5*floats.Norm(scaled, 2)
-}
-
-// arcs cuts a path at the given positions. The stability of a piece is that of the first place
-// tried at which it is plain.
-func arcs(length int, cuts []float64, kind string, sample func(position float64) Sample, stability func(position float64) spectrum) []Arc {
-	var pieces []Arc
-	from := 0.0
-	for _, to := range append(cuts, float64(length-1)) {
-		if to-from < 1e-9 && length > 1 {
-			continue
-		}
-		arc := Arc{Kind: kind, Samples: []Sample{sample(from)}}
-		for _, share := range []float64{0.5, 0.2, 0.8, 0.03, 0.97} {
-			if there := stability(from + share*(to-from)); there.stable() || there.signed(0) > 0 {
-				arc.Stable = there.stable()
-				break
-			}
-		}
-		for position := math.Floor(from) + 1; position < to; position++ {
-			arc.Samples = append(arc.Samples, sample(position))
-		}
-		arc.Samples = append(arc.Samples, sample(to))
-		if last := len(pieces) - 1; last >= 0 && pieces[last].Stable == arc.Stable {
-			pieces[last].Samples = append(pieces[last].Samples, arc.Samples[1:]...)
-		} else {
-			pieces = append(pieces, arc)
-		}
-		from = to
-	}
-	return pieces
-}
-
-// branch describes the trace, given its events.
-func (t *trace) branch(events []event) Branch {
-	sample := func(u []float64) Sample {
-		return Sample{At: u[t.n], States: convert(t.f.orbit(u), t.fullState), Time: math.NaN()}
-	}
-	pieces := arcs(len(t.path), convert(events, func(e event) float64 { return e.position }), t.kindOf(t.path[len(t.path)/2].U),
-		func(position float64) Sample { return sample(t.at(position).U) },
-		func(position float64) spectrum {
-			u := t.at(position).U
-			return t.stability(t.f.jacobian(u), u)
-		})
-	if first := &pieces[0]; t.tips[0] != nil {
-		first.Samples = slices.Insert(first.Samples, 0, sample(t.tips[0]))
-	}
-	if last := &pieces[len(pieces)-1]; t.tips[1] != nil {
-		last.Samples = append(last.Samples, sample(t.tips[1]))
-	}
-	return Branch{Period: t.f.period, Arcs: pieces, Ends: t.ends}
 }

@@ -135,6 +135,9 @@ func Check(m *model.Model, o Options) error {
 
 func newDesigner(m *model.Model, options Options) (*designer, error) {
 	reduction := m.Reduce()
+	if len(reduction.Kept) == 0 {
+		return nil, fault.Input("there is nothing to control: every state is constant or only counts")
+	}
 	d := &designer{Options: options, full: m, reduction: reduction, model: reduction.Model, params: m.ParamValues()}
 	starts, size := d.model.StartValues(d.params), 0.0
 	for _, i := range reduction.Kept {
