@@ -38,7 +38,7 @@ func simulateCommand(a *app) *cobra.Command {
 		}
 		// A map that diverges is a finding. An integration that never reaches its end has failed.
 		if !slices.ContainsFunc(result.Scenarios, func(s epidyn.Scenario) bool { return s.Failure == "" || s.Method == "iteration" }) {
-			return nil, errors.New(strings.Join(result.Warnings, "\n") + "\nan earlier --to shows the orbit up to there")
+			return nil, errors.New(strings.Join(result.Warnings, "\n"))
 		}
 		return present.Simulate(c.model, result), nil
 	})

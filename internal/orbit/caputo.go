@@ -35,6 +35,9 @@ func (w *worker) followCaputo(ctx context.Context, r *track) error {
 	}
 	order := w.eval(w.laws.alpha, nil, r, r.t, r.x)
 	if !(order[0] > 0 && order[0] <= 1) {
+		if !r.inBulk {
+			return fault.Input("the order of a Caputo derivative must lie above 0 and at most at 1, but is %g", order[0])
+		}
 		w.fail(r, Undefined, -1)
 		return nil
 	}
@@ -85,6 +88,7 @@ func (w *worker) refineMesh(ctx context.Context, r *track, alpha float64) (fine,
 		switch {
 		case fine.beyond != nil && coarse.beyond != nil && math.Abs(float64(len(fine.x))/float64(len(coarse.x))-2) < 0.02:
 			// A fault of the orbit itself stays at its time, while one of the mesh moves.
+			r.orbit.Error = 0
 		case r.orbit.Error <= caputoSlack*w.rtol:
 		case steps >= usual && r.orbit.Error <= roughError:
 		case steps >= max(16*usual, 1<<15) || steps*max(w.size, 4) >= largestMemory:
@@ -187,7 +191,7 @@ func (w *worker) deriveByOrder(ctx context.Context, r *track, s *survey, order [
 // report makes the survey the track's orbit.
 func (w *worker) report(r *track, s *survey) {
 	o := &r.orbit
-	if s.beyond == nil && o.Error > uselessError {
+	if o.Error > uselessError {
 		w.fail(r, Exhausted, -1)
 		return
 	}
@@ -202,7 +206,7 @@ func (w *worker) report(r *track, s *survey) {
 	}
 	w.meshExtrema(r, s.mesh)
 	for i := range r.floor {
-		r.floor[i] = min(o.Error, uselessError) * r.high[i]
+		r.floor[i] = o.Error * r.high[i]
 	}
 	for n, x := range s.x {
 		r.t = s.time(n)

@@ -151,8 +151,8 @@ func (w *worker) cross(r *track, crossed int) {
 	if r.now != w.laws && (r.fired > firings || r.modes[len(r.modes)-1] <= 0) {
 		r.now = w.laws
 		w.updateModes(r)
-	} else if r.now == w.laws && w.attracts(r, crossed) {
-		r.now, r.orbit.Slid = w.slideAlong(crossed), true
+	} else if w.attracts(r, crossed) {
+		r.now, r.orbit.Slid = w.slideAlong(r.now, crossed), true
 	}
 
 	r.stale = true
@@ -248,7 +248,7 @@ func (w *worker) attracts(r *track, j int) bool {
 	}
 	side := func(sign float64) reading {
 		r.modes[j] = sign
-		return readingAt(w.eval(w.laws.watch, w.readings, r, r.t, r.x), j)
+		return readingAt(w.eval(r.now.watch, w.readings, r, r.t, r.x), j)
 	}
 	below, above := side(-1), side(1)
 	r.modes[j] = mode

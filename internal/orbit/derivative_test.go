@@ -32,6 +32,7 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 		"state event":   smooth + "when I > c: b = b*S/2, S = S - t*c/100",
 		"timed events":  smooth + "when mod(t, 33*c) < 1: S = (1 - c)*S",
 		"stiff":         sir + "state E = 0; S' = -b*S*I; E' = b*S*I - 1e6*c*E; I' = 1e6*c*E - g*I",
+		"a root of 0":   sir + "state E = 0; S' = -b*S*E^(3*c); E' = g*I - E; I' = b*S*E^(3*c) - g*I",
 		"map and event": smooth + "discretize euler(h = 4*c); when I > 0.15: b = b/2",
 		"conformable":   smooth + "derivative conformable(alpha = 4*c)",
 		"Caputo":        smooth + "derivative caputo(alpha = 4*c)",
@@ -56,6 +57,21 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 				}
 			})
 		})
+	}
+}
+
+func TestCaputoRefusesWhatItCannotDo(t *testing.T) {
+	const caputo = "param T = 3; param k = 1; state x = 1; derivative caputo(alpha = 0.5); "
+	m := parse(t, caputo+"x' = if(t < T, -k*x, 0)")
+	if _, err := New(m, Query{By: m.ParamSymbols()[:1]}, Options{}); err == nil {
+		t.Error("there is a derivative by the time of a switch")
+	}
+	newSolver(t, m, Query{By: m.ParamSymbols()[1:]}, Options{})
+
+	m = parse(t, caputo+"x' = -1e4*x")
+	o, err := newSolver(t, m, Query{}, Options{MaxSteps: 1}).One(t.Context(), Run{Params: m.ParamValues(), To: 10})
+	if err != nil || o.Status != Exhausted {
+		t.Errorf("an unstable mesh gives %v, %v", o.Status, err)
 	}
 }
 

@@ -36,6 +36,7 @@ func TestSmoothFlows(t *testing.T) {
 		{"a chain of empty stages", chain, "x12", list(12), list(math.Pow(12, 12) * math.Exp(-12) / math.Gamma(13)), 0},
 		{"a smooth pulse after a long rest", "state x = 1; x' = exp(-(t - 700)^2)", "x", list(1000), list(1 + math.Sqrt(math.Pi)), 0},
 		{"an equation of rounding noise", "state x = 1; state y = 0; x' = -x; y' = (x + 0.1) - x - 0.1 - y", "y", list(20), list(0), 1e-12},
+		{"dies out in finite time", "state x = 1; state y = 0; x' = -sqrt(x); y' = sqrt(x)", "y - 1e9*x", list(5), list(1), 0},
 		{"no states", "param a = 2", "a*t", list(0, 3), list(0, 6), 0},
 		{"a deep trough", deepTrough, "I", list(5000), list(2.30757e-110), 5e-6},
 		{"Robertson x", robertson, "x", list(1e5), list(0.0178659211), 0},

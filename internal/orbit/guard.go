@@ -178,24 +178,25 @@ func (s *system) watched() []expr.Expr {
 
 // sliding returns the system that moves along guard j where both sides push towards it: Filippov's
 // mixture of the two right sides that keeps the guard constant. The last guard is then the weaker
-// of the two pushes, and the slide ends where that vanishes.
+// of the two pushes, and of those of any slide already under way, and all end where that vanishes.
 func (s *system) sliding(j int) *system {
 	g := s.guards[j]
+	n, last := len(s.rhs), len(s.guards)-1
 	side := func(mode int) ([]expr.Expr, expr.Expr) {
-		rhs := expr.SubstituteAll(s.rhs, map[expr.Expr]expr.Expr{g.mode: expr.Int(mode)})
-		return rhs, s.rates([]expr.Expr{g.value}, rhs)[0]
+		graphs := expr.SubstituteAll(appended(s.rhs, s.guards[last].value), map[expr.Expr]expr.Expr{g.mode: expr.Int(mode)})
+		return graphs, s.rates([]expr.Expr{g.value}, graphs[:n])[0]
 	}
 	below, up := side(-1)
 	above, down := side(1)
 	share := expr.Div(up, expr.Sub(up, down))
+	mixed := make([]expr.Expr, n+1)
+	for i := range mixed {
+		mixed[i] = expr.Add(below[i], expr.Mul(share, expr.Sub(above[i], below[i])))
+	}
 
 	slide := *s
-	slide.rhs, slide.guards = make([]expr.Expr, len(s.rhs)), slices.Clone(s.guards)
-	for i := range s.rhs {
-		slide.rhs[i] = expr.Add(below[i], expr.Mul(share, expr.Sub(above[i], below[i])))
-	}
+	slide.rhs, slide.guards = mixed[:n], slices.Clone(s.guards)
 	slide.guards[j].value, slide.guards[j].band = g.mode, expr.Zero
-	release := &slide.guards[len(s.guards)-1]
-	release.value, release.band = expr.Min(up, expr.Neg(down)), expr.Zero
+	slide.guards[last].value, slide.guards[last].band = expr.Min(mixed[n], expr.Min(up, expr.Neg(down))), expr.Zero
 	return &slide
 }

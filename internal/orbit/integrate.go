@@ -177,10 +177,30 @@ func (w *worker) attempt(r *track) float64 {
 	return 4
 }
 
+// runDry sets to 0 a state that is an instant from reaching it, as with x' = -sqrt(x), and reports
+// whether there was one.
+func (w *worker) runDry(r *track) bool {
+	for i, v := range r.x[:w.laws.own] {
+		if v > 0 && v < w.rtol*r.high[i] && v < -1e-12*r.f[i]*(r.t-r.begin) {
+			for at := i; at < len(r.x); at += len(w.laws.states) {
+				r.x[at] = 0
+			}
+			r.stale, r.h = true, r.pace
+			w.refresh(r)
+			w.setFloors(r)
+			return true
+		}
+	}
+	return false
+}
+
 // collapse deals with a step that fails however short. A frozen branch may be undefined beyond its
 // switch, as in if(t < 30, sqrt(30 - t), 0); one tiny Euler step then gets across.
 func (w *worker) collapse(r *track, worst int, shortest float64) bool {
 	if len(r.modes) > 0 && linalg.Finite(r.f) && w.nudge(r, 256*shortest) {
+		return false
+	}
+	if w.runDry(r) {
 		return false
 	}
 	status := Stalled

@@ -33,6 +33,8 @@ type laws struct {
 	jumps                           []law // for each event; a further input is the delay of the event
 	guardGauges, peakGauges, crests []law // crests gauge the rates of the peaks
 	timeGauge                       law
+
+	slides map[int]*laws // by guard, as far as they were needed
 }
 
 // A reading of a watched expression takes readingSize numbers.
@@ -63,6 +65,7 @@ func newLaws(s *system, nextID func() int) *laws {
 	change, delays := freshSymbols("change", len(s.states)), freshSymbols("delay", len(s.by))
 	l := &laws{
 		system:     s,
+		slides:     map[int]*laws{},
 		start:      define(s.startGraphs),
 		opening:    define(func() []expr.Expr { return s.withTangents(s.startup) }),
 		motion:     define(rhs),

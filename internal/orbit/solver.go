@@ -24,8 +24,7 @@ type Solver struct {
 	program func() *laneProgram
 	workers sync.Pool
 
-	mutex    sync.Mutex
-	slides   map[int]*laws
+	mutex    sync.Mutex // guards lawCount, and the slides of all laws
 	lawCount int
 }
 
@@ -42,7 +41,7 @@ func New(m *model.Model, q Query, options Options) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Solver{model: m, options: options, rtol: rtol, size: len(sys.all()), forced: sys.forced(), slides: map[int]*laws{}}
+	s := &Solver{model: m, options: options, rtol: rtol, size: len(sys.all()), forced: sys.forced()}
 	s.laws = newLaws(sys, s.nextLaw)
 	s.matters = sys.statesThatMatter()
 	s.program = sync.OnceValue(s.compileLanes)
@@ -55,14 +54,14 @@ func (s *Solver) nextLaw() int {
 	return s.lawCount - 1
 }
 
-// slideAlong returns the laws of the motion along a guard.
-func (s *Solver) slideAlong(guard int) *laws {
+// slideAlong returns the laws of the motion along a guard, from those that hold until then.
+func (s *Solver) slideAlong(from *laws, guard int) *laws {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.slides[guard] == nil {
-		s.slides[guard] = newLaws(s.laws.sliding(guard), s.nextLaw)
+	if from.slides[guard] == nil {
+		from.slides[guard] = newLaws(from.sliding(guard), s.nextLaw)
 	}
-	return s.slides[guard]
+	return from.slides[guard]
 }
 
 // One follows one orbit. A run that fails is no error: see Orbit.Status and Orbit.Err.

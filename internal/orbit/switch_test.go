@@ -25,6 +25,7 @@ func TestSwitchesAreNeverSteppedOver(t *testing.T) {
 		{"slides", x + "if(x > 2, -1, 1)", "x", list(0.5, 50), list(1.5, 2), 1e-12},
 		{"slides, then leaves", x + "if(x > 2, t - 5, 1)", "x", list(4, 7), list(2, 4), 1e-9},
 		{"slides, then falls back", x + "if(x >= 2, -1, if(t < 5, 1, -0.5))", "x", list(4, 7), list(2, 1), 1e-9},
+		{"slides along two, then one", "state x = 0; state y = 0; x' = if(x > 1, t - 5, 1); y' = if(y > 2, -x, x)", "10*x + y", list(4, 7), list(12, 32), 1e-9},
 		{"conformable", x + "if(t < 4, 1, 0); derivative conformable(alpha = 0.5)", "x", list(9), list(5), 1e-12},
 	})
 }

@@ -70,6 +70,8 @@ func newSystem(m *model.Model, q Query) (*system, error) {
 	switch {
 	case s.discrete:
 		s.foldEvents()
+	case s.memory && len(s.by) > 0 && s.hasMovingJump():
+		return nil, fault.Input("with a Caputo derivative there are no derivatives across a switch that depends on the states, or on the parameter in question")
 	case !s.memory:
 		s.freezeSwitches()
 		s.changeClock()
@@ -169,6 +171,15 @@ func (s *system) rewriteDynamics(transform func([]expr.Expr) []expr.Expr) {
 	}
 }
 
+// hasMovingJump reports whether a right side jumps at a time that depends on one of by.
+func (s *system) hasMovingJump() bool {
+	holdsState, holdsClock, holdsBy := expr.Holds(s.states...), expr.Holds(s.clock), expr.Holds(s.by...)
+	return slices.ContainsFunc(expr.Nodes(s.rhs...), func(e expr.Expr) bool {
+		jumps := e.Op().IsComparison() || e.Op() == expr.OpFloor || e.Op() == expr.OpMod
+		return jumps && (holdsState(e) || (holdsClock(e) && holdsBy(e)))
+	})
+}
+
 func (s *system) conformable() bool { return s.order.Valid() && !s.memory }
 
 // changeClock makes a conformable derivative, t^(1-a) x' = f, an ordinary one in u = t^a/a.
@@ -213,7 +224,26 @@ func (s *system) derive(graphs []expr.Expr, j int) []expr.Expr {
 	if slices.Contains(s.params, s.by[j]) {
 		symbols, directions = appended(symbols, s.by[j]), appended(directions, expr.One)
 	}
-	return expr.Directional(graphs, symbols, directions)
+	return s.offZero(expr.Directional(graphs, symbols, directions))
+}
+
+// offZero takes roots of a state that is 0 at a tiny number instead. The derivative of sqrt(I) then
+// has its limit, 0, where both I and its tangent vanish, and not infinity times 0.
+func (s *system) offZero(derivatives []expr.Expr) []expr.Expr {
+	holdsState := expr.Holds(s.states...)
+	return expr.Rewrite(derivatives, func(e expr.Expr) expr.Expr {
+		isRoot := e.Op() == expr.OpSqrt || e.Op() == expr.OpLog // the latter from a power of 0
+		if e.Op() == expr.OpPow {
+			_, whole := e.Arg(1).Int()
+			isRoot = !whole
+		}
+		if !isRoot || !holdsState(e.Arg(0)) {
+			return e
+		}
+		args := e.Args()
+		args[0] = expr.If(expr.Apply(expr.OpEq, args[0], expr.Zero), expr.Num(noFloor), args[0])
+		return e.With(args...)
+	})
 }
 
 // withTangents follows the graphs by their derivatives by each of by.

@@ -61,16 +61,36 @@ func orbitTimeAxis(discrete bool) figure.Axis {
 
 func (s *simulation) curve(scenario epidyn.Scenario, i int) figure.Layer {
 	const mostJoinedSteps = 400
-	switch values := scenario.Series[i].Values; {
+	rows := drawnRows(scenario)
+	switch values := scenario.Series[i].Values[:rows]; {
 	case !s.model.Discrete:
-		return figure.Line(scenario.Times, values)
-	case len(values) > mostJoinedSteps && zigzags(values):
-		return figure.Scatter(scenario.Steps, values)
+		return figure.Line(scenario.Times[:rows], values)
+	case rows > mostJoinedSteps && zigzags(values):
+		return figure.Scatter(scenario.Steps[:rows], values)
 	case zigzags(values):
-		return figure.Line(scenario.Steps, values).Sized(0.6)
+		return figure.Line(scenario.Steps[:rows], values).Sized(0.6)
 	default:
-		return figure.Line(scenario.Steps, values)
+		return figure.Line(scenario.Steps[:rows], values)
 	}
+}
+
+// drawnRows leaves out the last rows of a failed orbit where they are so large that all else
+// would lie flat.
+func drawnRows(scenario epidyn.Scenario) int {
+	rows := len(scenario.Times)
+	if scenario.Failure == "" {
+		return rows
+	}
+	sizes := make([]float64, rows)
+	for _, series := range scenario.Series {
+		for k, v := range series.Values {
+			sizes[k] = max(sizes[k], math.Abs(v))
+		}
+	}
+	for rows > 3 && sizes[rows-1] > 10*slices.Max(sizes[:min(rows-1, len(sizes)/4+1)]) && sizes[rows-1] > 3*sizes[rows-2] {
+		rows--
+	}
+	return rows
 }
 
 // zigzags reports whether the values turn so often that a line through them would be a smear.
@@ -193,7 +213,8 @@ func (s *simulation) phasePortrait() *figure.Figure {
 	}
 	panel := figure.Panel{X: figure.AxisOf(s.names[x]), Y: figure.AxisOf(s.names[y])}
 	for k, scenario := range s.Scenarios {
-		xs, ys := scenario.Series[x].Values, scenario.Series[y].Values
+		rows := drawnRows(scenario)
+		xs, ys := scenario.Series[x].Values[:rows], scenario.Series[y].Values[:rows]
 		if len(xs) == 0 {
 			continue
 		}
