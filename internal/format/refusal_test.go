@@ -104,6 +104,7 @@ func TestSBMLRefusals(t *testing.T) {
 		"<!DOCTYPE sbml [<!ENTITY e SYSTEM 'other.xml'>]><sbml>&e;</sbml>":                                           "entity declarations",
 		"<sbml level='3' xmlns:f='http://www.sbml.org/sbml/level3/version1/fbc/version2' f:required='false'></sbml>": `package "fbc"`,
 
+		document(strings.Repeat("<a/>", 500_000)): "limit of 500000 elements",
 		document(""):                "the model is empty",
 		document("<listOfWishes/>"): "<listOfWishes> is not supported inside <model>",
 		document(`<listOfParameters><parameter id="a b"/></listOfParameters>`):                                          `has the id "a b"`,

@@ -136,7 +136,10 @@ func (d *Document) Text() (string, error) {
 		if err != nil {
 			return "", err
 		}
-		if total += len(text) + len(l.remark) + maxAligned; total > MaxBytes {
+		if total += len(text) + 1; l.remark != "" {
+			total += max(maxAligned-len(text), 0) + len(l.remark) + 3
+		}
+		if total > MaxBytes {
 			return "", l.place.Errorf("written out, the model is larger than the limit of %d MB", MaxBytes>>20)
 		}
 		texts[i] = text

@@ -12,6 +12,9 @@ import (
 // maxNesting leaves room for SBML's own elements around a formula of the deepest nesting allowed.
 const maxNesting = draft.MaxDepth + 20
 
+// maxElements bounds the memory that a file can take.
+const maxElements = 500_000
+
 // element is a node of the XML tree.
 type element struct {
 	name     xml.Name
@@ -27,7 +30,7 @@ func parseXML(file, text string) (*element, error) {
 	decoder.Entity = xml.HTMLEntity
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
 	open := []*element{{}}
-	for {
+	for count := 0; ; {
 		line, column := decoder.InputPos()
 		place := draft.Place{File: file, Line: line, Column: column}
 		token, err := decoder.Token()
@@ -39,6 +42,9 @@ func parseXML(file, text string) (*element, error) {
 		case xml.StartElement:
 			if len(open) > maxNesting {
 				return nil, place.Errorf("elements are nested more than %d deep", maxNesting)
+			}
+			if count++; count > maxElements {
+				return nil, place.Errorf("the file has more than the limit of %d elements", maxElements)
 			}
 			child := &element{name: token.Name, attrs: token.Attr, place: place}
 			parent.children = append(parent.children, child)

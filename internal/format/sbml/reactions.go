@@ -10,6 +10,7 @@ import (
 type reaction struct {
 	*quantity
 	species []*quantity // those that it may change
+	indices []int       // of this reaction in the changes of each
 }
 
 // change is the net stoichiometry of a species in a reaction.
@@ -85,8 +86,8 @@ func (r *reader) addChange(x *reaction, reference *element, count *draft.Term) {
 		last := &q.changes[len(q.changes)-1]
 		last.count = draft.Add(last.count, count)
 	default:
+		x.species, x.indices = append(x.species, q), append(x.indices, len(q.changes))
 		q.changes = append(q.changes, change{x, count})
-		x.species = append(x.species, q)
 	}
 }
 
@@ -116,9 +117,8 @@ type arrow struct {
 
 // arrows splits what a reaction does into losses and gains.
 func (r *reader) arrows(x *reaction) (losses, gains []arrow) {
-	for _, q := range x.species {
-		i := slices.IndexFunc(q.changes, func(c change) bool { return c.reaction == x })
-		count := netCount(r.final(q.changes[i].count))
+	for i, q := range x.species {
+		count := netCount(r.final(q.changes[x.indices[i]].count))
 		a := arrow{state: q.name, size: draft.One}
 		if q.amount != nil {
 			a.state = q.amount.name
