@@ -22,7 +22,7 @@ func (d *plotter) drawScatter(l Layer) {
 		return
 	}
 	crowding := float64(dots) / (d.area.width() * d.area.height()) // distinct dots a square point
-	radius := l.size() * min(max(0.2*math.Pow(crowding, -0.25), 0.42), 1.3)
+	radius := l.size() * min(max(0.2*math.Pow(crowding, -0.25), 0.42), 1.9)
 	strength := min(max(0.14/math.Sqrt(crowding), 0.16), 1)
 	brush := newBrush(radius*d.resolution, strength)
 	for i, count := range hits {

@@ -25,12 +25,23 @@ type request struct {
 	Zoom    zoom
 	Screen  figure.Screen
 	Data    *upload
-	// Coarse lets a heavy view give a quick answer first.
-	Coarse bool
+	Quality quality
+	// Horizon is the end of the orbit that the page now shows. A draft keeps it, which is quicker
+	// than choosing another, and holds the axis still while a slider moves.
+	Horizon float64
 	// Format asks for a file in place of a picture, and Figure says of which figure.
 	Format string
 	Figure int
 }
+
+// quality lets a heavy view answer quickly first. The page asks again until the answer is final.
+type quality int
+
+const (
+	final quality = iota
+	draft
+	sketch
+)
 
 // options are the controls of all views.
 type options struct {
@@ -80,6 +91,9 @@ func bounded(screen figure.Screen) figure.Screen {
 	return screen
 }
 
+// hasty reports whether less than the final quality will do.
+func (j *job) hasty() bool { return j.Quality != final }
+
 func indexOf(variables []epidyn.Variable, name string) int {
 	return slices.IndexFunc(variables, func(v epidyn.Variable) bool { return v.Name == name })
 }
@@ -92,7 +106,14 @@ func (j *job) span(ctx context.Context, name string, from, to *float64, zoomed *
 	if i < 0 {
 		return epidyn.Range{}, fault.Input("this view needs a parameter for each axis")
 	}
-	s := newSlider(typed.Parameters[i], j.typed.SuggestRanges(ctx))
+	s := newSlider(typed.Parameters[i], nil)
+	for _, suggested := range j.typed.SuggestRanges(ctx) {
+		if suggested.Name == name {
+			s.Min, s.Max = suggested.Lo, suggested.Hi
+			s.Log = suggested.Log
+			break
+		}
+	}
 	r := epidyn.Range{Name: name, Lo: *cmp.Or(from, &s.Min), Hi: *cmp.Or(to, &s.Max)}
 	if zoomed != nil {
 		r.Lo, r.Hi = max(zoomed[0], s.Least), min(zoomed[1], s.Most)

@@ -28,8 +28,9 @@ type scene struct {
 	*present.View
 	// commands make the same result on the command line. The first gives the scene's data.
 	commands []command
-	// coarse marks a quick answer, which the page follows with a request for the full one.
-	coarse bool
+	quality  quality
+	// horizon is the end of the orbit shown, if any.
+	horizon float64
 	// found are values that the sliders can take over.
 	found map[string]float64
 }
@@ -62,7 +63,7 @@ func (v view) answer(ctx context.Context, r *request) (any, error) {
 	}
 	return map[string]any{
 		"pictures": s.pictures(r.Screen), "html": report.Fragment(s.Document(j.model).Blocks),
-		"commands": commands, "formats": s.formats(), "coarse": s.coarse, "found": s.found,
+		"commands": commands, "formats": s.formats(), "quality": s.quality, "horizon": s.horizon, "found": s.found,
 		"warnings": append(j.model.Warnings(), s.Warnings...),
 	}, nil
 }

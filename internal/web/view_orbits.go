@@ -25,8 +25,11 @@ func (c command) simulating(o epidyn.SimulateOptions) command {
 
 func seriesView(ctx context.Context, j *job) (*scene, error) {
 	options := epidyn.SimulateOptions{To: j.Options.To, Of: j.Options.quantities()}
+	reached := final
 	if window := j.Zoom.X; window != nil && window[1] > 0 {
 		options.To, options.Every = j.rowsFor(window[0], window[1])
+	} else if options.To == 0 && j.hasty() && j.Horizon > 0 {
+		options.To, reached = j.Horizon, draft
 	}
 	result, err := j.model.Simulate(ctx, options)
 	if err != nil {
@@ -37,7 +40,8 @@ func seriesView(ctx context.Context, j *job) (*scene, error) {
 	for i := range view.Figures[0].Panels {
 		view.Figures[0].Panels[i].Y.Log = j.Options.Log
 	}
-	return &scene{View: view, commands: []command{j.command("simulate").simulating(options)}}, nil
+	c := j.command("simulate").simulating(options)
+	return &scene{View: view, commands: []command{c}, quality: reached, horizon: result.To}, nil
 }
 
 // rowsFor gives the end and spacing that resolve a window of time. A total is a sum over the time

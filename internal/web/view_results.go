@@ -12,9 +12,9 @@ import (
 func sensitivityView(ctx context.Context, j *job) (*scene, error) {
 	const quickSamples = 256
 	options := epidyn.SensitivityOptions{Method: j.Options.Method, Of: j.Options.quantities()}
-	coarse := j.Coarse && options.Method == "sobol"
-	if coarse {
-		options.Samples = quickSamples
+	reached := final
+	if j.hasty() && options.Method == "sobol" {
+		options.Samples, reached = quickSamples, draft
 	}
 	result, err := j.model.Sensitivity(ctx, options)
 	if err != nil {
@@ -22,7 +22,7 @@ func sensitivityView(ctx context.Context, j *job) (*scene, error) {
 	}
 	c := j.command("sensitivity").with("--of", options.Of...).with("--method", options.Method)
 	c = c.withNumber("--samples", float64(options.Samples))
-	return &scene{View: present.Sensitivity(j.model, result), commands: []command{c}, coarse: coarse}, nil
+	return &scene{View: present.Sensitivity(j.model, result), commands: []command{c}, quality: reached}, nil
 }
 
 func formulasView(ctx context.Context, j *job) (*scene, error) {
@@ -36,7 +36,7 @@ func formulasView(ctx context.Context, j *job) (*scene, error) {
 func claimsView(ctx context.Context, j *job) (*scene, error) {
 	const quickEffort = 0.05
 	options := epidyn.CheckOptions{Claims: j.Options.Claims}
-	if j.Coarse {
+	if j.hasty() {
 		options.Effort = quickEffort
 	}
 	result, err := j.model.Check(ctx, options)
@@ -48,7 +48,7 @@ func claimsView(ctx context.Context, j *job) (*scene, error) {
 		inputs = []string{claimsFileName(j.Name)}
 	}
 	c := j.command("check", inputs...).withNumber("--effort", options.Effort)
-	return &scene{View: present.Check(j.model, result), commands: []command{c}, coarse: j.Coarse}, nil
+	return &scene{View: present.Check(j.model, result), commands: []command{c}, quality: min(j.Quality, draft)}, nil
 }
 
 // claimsFileName is where a command line expects the typed claims to be saved.

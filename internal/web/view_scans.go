@@ -37,7 +37,7 @@ func (s *scan) follow(ctx context.Context, state string, ranges ...epidyn.Range)
 		ranges[i].Count = 0
 	}
 	var err error
-	options := epidyn.BifurcationOptions{Vary: ranges, NoCycles: s.Coarse, NoFormulas: s.Coarse}
+	options := epidyn.BifurcationOptions{Vary: ranges, NoCycles: s.hasty(), NoFormulas: s.hasty()}
 	if s.followed, err = s.model.Bifurcations(ctx, options); err != nil {
 		s.failures = append(s.failures, err)
 		return
@@ -65,7 +65,7 @@ func (s *scan) scene(state string, draw func(main *present.View) *figure.Figure)
 	if len(view.Figures) > 0 {
 		view.Figures = []*figure.Figure{draw(view)}
 	}
-	return &scene{View: view, commands: s.commands, coarse: s.Coarse}, nil
+	return &scene{View: view, commands: s.commands, quality: s.Quality}, nil
 }
 
 // diagramView lays the branches over the orbit diagram, with the Lyapunov exponent beneath.
@@ -74,6 +74,7 @@ func diagramView(ctx context.Context, j *job) (*scene, error) {
 	if err != nil {
 		return nil, err
 	}
+	j.Quality = min(j.Quality, draft)
 	s, state := &scan{job: j}, j.Options.Y
 	s.sweep(ctx, j.diagramSweep(along))
 	if j.Options.Curves && j.about.Autonomous {
@@ -91,16 +92,16 @@ func diagramView(ctx context.Context, j *job) (*scene, error) {
 func (j *job) diagramSweep(along epidyn.Range) epidyn.SweepOptions {
 	options := epidyn.SweepOptions{Of: []string{j.Options.Y, "@lyapunov"}}
 	switch {
-	case j.about.Discrete && j.Coarse:
+	case j.about.Discrete && j.hasty():
 		along.Count, options.Transient, options.Steps, options.Samples = 500, 2000, 1000, 100
 	case j.about.Discrete:
 		along.Count = roundCount(j.Screen.Width*j.Screen.Resolution, 1000, 2000)
-	case j.Coarse:
+	case j.hasty():
 		along.Count = 48
 	default:
 		along.Count = 400
 	}
-	if j.Zoom.Y != nil && j.about.Discrete && !j.Coarse { // most points now fall outside the window
+	if j.Zoom.Y != nil && j.about.Discrete && !j.hasty() { // most points now fall outside the window
 		options.Samples, options.Steps = 1000, 4000
 	}
 	options.Vary = []epidyn.Range{along}
@@ -123,11 +124,11 @@ func mapView(ctx context.Context, j *job) (*scene, error) {
 	s := &scan{job: j}
 	curves := j.Options.Curves && j.about.Autonomous && len(j.about.States) > 0
 	if curves && !j.about.Discrete && j.Options.Of == "" {
-		j.Coarse = false
+		j.Quality = final
 	} else if s.sweep(ctx, j.mapSweep(x, y)); s.swept == nil && j.Options.Of != "" {
 		return nil, s.failures[0]
 	}
-	if curves && (!j.Coarse || s.swept == nil) {
+	if curves && (j.Quality != sketch || s.swept == nil) {
 		s.follow(ctx, "", x, y)
 	}
 	return s.scene("", func(view *present.View) *figure.Figure {
@@ -140,19 +141,18 @@ func mapView(ctx context.Context, j *job) (*scene, error) {
 
 func (j *job) mapSweep(x, y epidyn.Range) epidyn.SweepOptions {
 	options := epidyn.SweepOptions{Of: j.Options.quantities()}
-	periods := len(options.Of) == 0
-	switch {
-	case periods && j.about.Discrete && j.Coarse:
-		x.Count, y.Count, options.Transient, options.Steps = 96, 72, 1000, 500
+	columns := map[quality]int{sketch: 20, draft: 60, final: 160}
+	switch periods := len(options.Of) == 0; {
 	case periods && j.about.Discrete:
-		x.Count, y.Count = roundCount(j.Screen.Width, 200, 600), roundCount(j.Screen.Height, 200, 450)
-	case j.Coarse:
-		x.Count, y.Count = 20, 15
+		columns = map[quality]int{sketch: 96, draft: 200, final: roundCount(0.75*j.Screen.Width, 300, 600)}
+		if j.hasty() {
+			options.Transient, options.Steps = 1500, 500
+		}
 	case periods:
-		x.Count, y.Count = 60, 45
-	default:
-		x.Count, y.Count = 120, 90
+		columns = map[quality]int{sketch: 12, draft: 32, final: 72}
 	}
+	x.Count = columns[min(max(j.Quality, final), sketch)]
+	y.Count = x.Count * 3 / 4
 	options.Vary = []epidyn.Range{x, y}
 	return options
 }

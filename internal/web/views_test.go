@@ -22,7 +22,6 @@ type scene struct {
 		}
 	}
 	Commands, Formats []string
-	Coarse            bool
 }
 
 func exampleText(t testing.TB, name string) string {
@@ -66,7 +65,7 @@ func TestEachViewsCommandLineGivesItsData(t *testing.T) {
 		t.Run(view, func(t *testing.T) {
 			url := address + "/api/views/" + view
 			request := object{
-				"name": model, "text": text, "set": object{"nu": 0.25, "S": 90}, "options": options, "coarse": true,
+				"name": model, "text": text, "set": object{"nu": 0.25, "S": 90}, "options": options, "quality": 2,
 				"data": object{"name": data, "bytes": []byte(rows)},
 			}
 			line := ask[scene](t, url, request).Commands[0]

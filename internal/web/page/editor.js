@@ -99,7 +99,8 @@ export class Editor {
     const [start, end] = spanOf(lines[index], problem);
     this.#source.focus({ preventScroll: true });
     this.#source.setSelectionRange(before + start, before + end);
-    byId("painted").children[index]?.scrollIntoView({ block: "nearest" });
+    const line = byId("painted").children[index];
+    (line?.querySelector("mark") ?? line)?.scrollIntoView({ block: "nearest", inline: "nearest" });
   }
 
   #paint() {
@@ -110,5 +111,8 @@ export class Editor {
       painted.append(plain && problems.length === 0 ? element("div", { className: "line" }, line) : paintLine(line, problems));
     }
     byId("painted").replaceChildren(painted);
+    // Typing past its edge scrolls the text area, just before the sheet grows to fit.
+    byId("editor").scrollBy(this.#source.scrollLeft, this.#source.scrollTop);
+    this.#source.scrollTo(0, 0);
   }
 }

@@ -44,7 +44,7 @@ export class Output {
 
   /** @param {string} [invitation] what to do to get an answer */
   clear(invitation) {
-    this.show({ pictures: [], html: "", commands: [], formats: [], coarse: false }, {});
+    this.show({ pictures: [], html: "", commands: [], formats: [], quality: 0 }, {});
     this.#scene = null;
     byId("details").replaceChildren(invitation ? element("p", { className: "invitation" }, invitation) : "");
   }
@@ -59,6 +59,16 @@ export class Output {
   /** @param {(name: string) => number | undefined} valueOf */
   mark(valueOf) {
     this.#plots[0]?.mark(valueOf);
+  }
+
+  /** The end of the orbit on show, or 0. */
+  get horizon() {
+    return this.#scene?.horizon ?? 0;
+  }
+
+  /** After an edit, which may turn times into steps. */
+  forgetHorizon() {
+    if (this.#scene) this.#scene.horizon = 0;
   }
 
   /** The values that the view found, such as a fit's estimates. */

@@ -16,6 +16,12 @@ import { views } from "./views.js";
  * @typedef {{key: string, name: string, stem: string, text: string, claims: string, outline: Outline}} Model
  */
 
+/** The quality that is asked for first. */
+const roughest = 2;
+
+/** A finer answer is asked for after this many milliseconds, unless a slider has moved on. */
+const refiningPause = 80;
+
 /** The tabs, and the view that they choose. */
 export class Stage {
   #view = views.find((view) => view.id === recall("view")) ?? views[0];
@@ -52,6 +58,7 @@ export class Stage {
       this.#select(this.#view);
     } else {
       this.#showControls();
+      this.#output.forgetHorizon();
       this.refresh();
     }
   }
@@ -107,14 +114,15 @@ export class Stage {
   async #draw(request, fingerprint, signal, shown) {
     const { id, pick } = this.#view;
     try {
-      for (const coarse of [true, false]) {
+      for (let quality = roughest; quality >= 0; quality--) {
         /** @type {Scene} */
-        const scene = await ask(`views/${id}`, { ...request, coarse }, signal);
+        const scene = await ask(`views/${id}`, { ...request, quality, horizon: this.#output.horizon }, signal);
         signal.throwIfAborted();
         this.#output.show(scene, { zoom: (zoom) => this.#zoomTo(zoom), pick: (...at) => pick?.(this.#context(), ...at) });
         this.#mark();
         shown();
-        if (!scene.coarse) break;
+        quality = scene.quality;
+        if (quality > 0) await new Promise((resolve) => setTimeout(resolve, refiningPause));
       }
     } catch (error) {
       if (signal.aborted) return;

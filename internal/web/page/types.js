@@ -77,7 +77,8 @@
  * @property {string} html
  * @property {string[]} commands
  * @property {string[]} formats
- * @property {boolean} coarse whether a finer answer can be had
+ * @property {number} quality 0 if final; otherwise one less gives a finer answer
+ * @property {number} [horizon] the end of the orbit shown
  * @property {string[] | null} [warnings]
  * @property {Record<string, number>} [found] values for the sliders
  */
