@@ -22,8 +22,8 @@ type FormulasOptions struct {
 // FormulasResult holds a model's closed forms. They are for general parameter values within the
 // parameters' ranges, and each has been checked numerically at random points.
 type FormulasResult struct {
-	// Assumed are equalities of parameters, such as births and deaths, that hold at the model's values and
-	// conserve a total. All the formulas rest on them.
+	// Assumed holds at the model's values, and the formulas rest on it: that p is at most 1 where 1 - p is
+	// a factor, and that parameters such as births and deaths are equal where that conserves a total.
 	Assumed     []ClosedForm         `json:"assumed,omitempty"`
 	Populations []PopulationFormulas `json:"populations"`
 	// Conserved are the totals that never change, each as an equation.
@@ -76,9 +76,9 @@ func (m *Model) Formulas(ctx context.Context, options FormulasOptions) (*Formula
 	if err != nil {
 		return nil, err
 	}
-	book, ties := formula.For(m.core).Special()
+	book, assumed := formula.For(m.core).Usual()
 	w := &formulaWriter{ctx: ctx, model: m, book: book, vary: vary}
-	result := &FormulasResult{Populations: []PopulationFormulas{}, Equilibria: []EquilibriumFormulas{}, Assumed: closedForms(ties), Notes: map[string]string{}}
+	result := &FormulasResult{Populations: []PopulationFormulas{}, Equilibria: []EquilibriumFormulas{}, Assumed: closedForms(assumed), Notes: map[string]string{}}
 	w.addPopulations(result)
 	w.addR0(result)
 	w.addEquilibria(result)
@@ -126,6 +126,14 @@ type formulaWriter struct {
 
 func closedForm(e expr.Expr) ClosedForm {
 	if !formula.Printable(e) {
+		return ClosedForm{}
+	}
+	return ClosedForm{e.String(), e.LaTeX()}
+}
+
+// longForm is closedForm for what a report shortens by naming its pieces.
+func longForm(e expr.Expr) ClosedForm {
+	if !formula.Nameable(e) {
 		return ClosedForm{}
 	}
 	return ClosedForm{e.String(), e.LaTeX()}

@@ -82,14 +82,16 @@ func (w *formulaWriter) addEquilibria(result *FormulasResult) {
 	}
 	for _, f := range all.Families {
 		e := w.equilibrium(f)
-		if slices.ContainsFunc(e.State, func(d Definition) bool { return d.Formula == "" }) || slices.Contains(e.Equations, ClosedForm{}) {
+		detailed := len(result.Equilibria) < maxDetailedFamilies && !slices.Contains(e.Equations, ClosedForm{})
+		if detailed && !w.addExistence(&e, f) {
+			continue
+		}
+		if slices.ContainsFunc(e.Short, func(d Definition) bool { return d.Formula == "" }) || slices.Contains(e.Equations, ClosedForm{}) {
 			result.Complete, result.Notes["equilibria"] = false, "There are other equilibria, whose formulas are too long to be of use."
 			continue
 		}
-		if len(result.Equilibria) >= maxDetailedFamilies {
+		if !detailed {
 			e.Notes["exists"] = fmt.Sprintf("Existence and stability are derived for the first %d equilibria only.", maxDetailedFamilies)
-		} else if !w.addExistence(&e, f) {
-			continue
 		} else if stability := w.addStability(&e, f); stability != nil {
 			w.addThresholds(&e, f, stability)
 		}
@@ -99,7 +101,7 @@ func (w *formulaWriter) addEquilibria(result *FormulasResult) {
 
 func (w *formulaWriter) equilibrium(f *formula.Family) EquilibriumFormulas {
 	core := w.model.core
-	e := EquilibriumFormulas{Kind: "other", Equations: closedForms(f.Equations), Exists: []Inequality{}, Notes: map[string]string{}}
+	e := EquilibriumFormulas{Kind: "other", Exists: []Inequality{}, Notes: map[string]string{}}
 	if f.DiseaseFree {
 		e.Kind = "disease-free"
 	} else if len(core.Infected) > 0 {
@@ -111,13 +113,16 @@ func (w *formulaWriter) equilibrium(f *formula.Family) EquilibriumFormulas {
 		}
 	}
 	e.Short = e.State
-	for _, x := range f.Unknowns {
+	for _, equation := range f.Equations {
+		e.Equations = append(e.Equations, longForm(equation))
+	}
+	for _, x := range slices.Backward(f.Unknowns) {
 		if e.Unknowns = append(e.Unknowns, x.Name()); core.StateIndex(x.Name()) < 0 {
 			e.Force = define(x.Name(), f.Force)
 		}
 	}
 	for _, coef := range f.Polynomial {
-		e.Polynomial = append(e.Polynomial, CoefficientFormulas{ClosedForm: closedForm(coef)})
+		e.Polynomial = append(e.Polynomial, CoefficientFormulas{ClosedForm: longForm(coef)})
 	}
 	return e
 }
@@ -139,7 +144,7 @@ func (w *formulaWriter) addExistence(e *EquilibriumFormulas, f *formula.Family) 
 	}
 	for k, coef := range existence.Polynomial {
 		if e.Polynomial[k].Negative = inequalities(existence.Negative[k])[0]; coef != f.Polynomial[k] {
-			e.Polynomial[k].Short = closedForm(coef)
+			e.Polynomial[k].Short = longForm(coef)
 		}
 	}
 	return !existence.Never
@@ -168,23 +173,36 @@ func (w *formulaWriter) addStability(e *EquilibriumFormulas, f *formula.Family) 
 	return s
 }
 
+var thresholdNames = map[formula.Kind]string{formula.Fold: "fold", formula.Flip: "flip", formula.NeimarkSacker: "Neimark-Sacker", formula.Hopf: "Hopf"}
+
 // addThresholds lists the folds, and the other bifurcations where the Jacobian is short in the parameters.
 func (w *formulaWriter) addThresholds(e *EquilibriumFormulas, f *formula.Family, s *formula.Stability) {
 	if f.Continuum() {
 		return
 	}
 	kinds := []formula.Kind{formula.Fold, formula.Flip, formula.NeimarkSacker, formula.Hopf}
-	if len(s.States) > 2 && (s.InStates || slices.ContainsFunc(s.Factors, func(factor formula.Factor) bool { return factor.Degree > 3 })) {
-		kinds = kinds[:1]
+	long := func(factor formula.Factor) bool {
+		return factor.Degree > 3 || (factor.Degree == 3 && s.InStates && len(s.States) > 3)
+	}
+	if slices.ContainsFunc(s.Factors, long) || (len(f.Unknowns) > 0 && (len(s.States) > 3 || f.Polynomial == nil)) {
+		if kinds = kinds[:1]; f.Polynomial == nil {
+			kinds = nil
+		}
+		if !f.DiseaseFree || w.model.core.Discrete {
+			e.Notes["thresholds"] = "Its stability changes where one of the conditions for it becomes an equality. That is not solved for a parameter, since it would be too long."
+		}
 	}
 	for _, kind := range kinds {
+		if d := w.model.core.Derivative; kind == formula.Hopf && d != nil && d.Name == "caputo" {
+			continue
+		}
 		criticals, err := f.Criticals(w.ctx, kind)
 		if err != nil {
-			e.Notes["thresholds"] = fmt.Sprintf("No formula for a %s point: %v.", kind, err)
+			e.Notes["thresholds"] = fmt.Sprintf("No formula for a %s point: %v.", thresholdNames[kind], err)
 		}
 		for _, c := range criticals {
 			if !formula.Brief(c.Condition) {
-				e.Notes["thresholds"] = fmt.Sprintf("The condition for a %s point is too long to be of use.", kind)
+				e.Notes["thresholds"] = fmt.Sprintf("The condition for a %s point is too long to be of use.", thresholdNames[kind])
 				continue
 			}
 			threshold := w.threshold(kind, c, w.vary)
@@ -204,7 +222,7 @@ func (w *formulaWriter) addNormalForm(threshold *ThresholdFormulas, f *formula.F
 		return
 	}
 	local := &LocalFormulas{Parameter: form.Eliminated.Of.String(), Coefficient: closedForm(form.Coefficient), Other: closedForm(form.Other)}
-	if !slices.ContainsFunc(slices.Concat(form.Right, form.Left), func(e expr.Expr) bool { return !formula.Brief(e) }) {
+	if len(form.Right) > 1 && !slices.ContainsFunc(slices.Concat(form.Right, form.Left), func(e expr.Expr) bool { return !formula.Brief(e) }) {
 		local.Q, local.P = closedForms(form.Right), closedForms(form.Left)
 	}
 	if threshold.Type != string(formula.Flip) {

@@ -79,6 +79,31 @@ func unabbreviated(powers []power) []power {
 	return powers
 }
 
+// recognised replaces each factor by an earlier one that has the same value, up to sign, since with
+// abbreviations one polynomial can be written in many ways.
+func (r *Ring) recognised(f Frac) Frac {
+	if r.maxTerms == 0 || r.maxTerms > maxSearchedTerms {
+		return f
+	}
+	for _, p := range f.powers {
+		if p.variable != nil {
+			continue
+		}
+		residue := r.residue(p.poly)
+		first, ok := r.byResidue[min(residue, prime-residue)]
+		if !ok {
+			r.byResidue[min(residue, prime-residue)] = p.factor
+		} else if first != p.factor {
+			same := r.ofFactor(first)
+			if r.residue(first.poly) != residue {
+				same = same.Neg()
+			}
+			f = f.Mul(same.Div(r.ofFactor(p.factor)).Pow(p.exponent))
+		}
+	}
+	return f
+}
+
 // dropHiddenZeros removes the coefficients in the unknowns that abbreviations hide to be zero.
 func (r *Ring) dropHiddenZeros(p poly) poly {
 	if r.maxTerms == 0 || !slices.ContainsFunc(r.variablesOf(p.degrees()), func(v *variable) bool { return v.stands != nil }) {

@@ -112,7 +112,11 @@ func (r *Ring) simplifyCall(e expr.Expr, args []Frac) (Frac, bool) {
 		if v, ok := r.opaque[callKey(e, []Frac{args[0].Neg()})]; ok {
 			return r.ofFactor(v.self).Pow(-1), true
 		}
-		return r.inverseOf(args[0], expr.OpLog)
+		if k := args[0].coef; k.IsInt() && k.Num().BitLen() < 8 {
+			if x, ok := r.inverseOf(args[0].monic(), expr.OpLog); ok {
+				return x.Pow(int(k.Num().Int64())), true
+			}
+		}
 	case op == expr.OpLog:
 		return r.inverseOf(args[0], expr.OpExp)
 	case op == expr.OpAbs:

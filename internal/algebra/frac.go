@@ -139,7 +139,7 @@ func (r *Ring) sum(terms []Frac, typed bool) Frac {
 	known := len(r.factors)
 	total := r.factorAgainst(r.addUp(terms), common)
 	recordOrigin(total, terms, known, typed)
-	return total.Mul(common)
+	return r.recognised(total).Mul(common)
 }
 
 // commonPart is the greatest fraction that leaves each non-zero term a polynomial over the integers.

@@ -67,9 +67,12 @@ func (r *Ring) displaySign(f Frac) int {
 }
 
 // product writes f as a product. A leading minus goes into a difference, if there is one.
-func (r *Ring) product(f Frac) expr.Expr {
+func (r *Ring) product(f Frac) expr.Expr { return r.productWith(f, expr.One) }
+
+// productWith writes f times one more bracket.
+func (r *Ring) productWith(f Frac, bracket expr.Expr) expr.Expr {
 	if r.displaySign(f) >= 0 {
-		return r.assemble(f, nil, expr.One)
+		return r.assemble(f, nil, bracket)
 	}
 	var flipped *factor
 	for _, p := range f.powers {
@@ -81,5 +84,5 @@ func (r *Ring) product(f Frac) expr.Expr {
 			flipped = p.factor
 		}
 	}
-	return r.assemble(f, flipped, expr.One)
+	return r.assemble(f, flipped, bracket)
 }

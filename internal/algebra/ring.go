@@ -44,8 +44,9 @@ type Ring struct {
 	familiar   []*factor // sums that short forms try to keep whole
 	searching  bool      // whether short forms are searched for in depth
 
-	unknowns []expr.Expr
-	maxTerms int // see Abbreviate; 0 for never
+	unknowns  []expr.Expr
+	byResidue map[uint64]*factor
+	maxTerms  int // see Abbreviate; 0 for never
 }
 
 // variable is a symbol, an opaque term, or the abbreviation of a factor.
@@ -72,7 +73,7 @@ func Run(ctx context.Context, work int, task func(*Ring)) (err error) {
 	r := &Ring{
 		ctx: ctx, workLeft: work, searchLeft: work / 2,
 		bySymbol: map[expr.Expr]*variable{}, opaque: map[string]*variable{}, converted: map[expr.Expr]Frac{},
-		factors: map[string]*factor{}, factorings: map[string][]power{},
+		factors: map[string]*factor{}, factorings: map[string][]power{}, byResidue: map[uint64]*factor{},
 	}
 	defer catch(&err)
 	task(r)

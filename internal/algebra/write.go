@@ -85,52 +85,6 @@ func (f Frac) Factored() expr.Expr {
 	return f.ring.product(f)
 }
 
-// SumExpr writes a sum term by term, with their common factors in front. It adds nothing up.
-func (r *Ring) SumExpr(terms ...Frac) expr.Expr {
-	terms = slices.DeleteFunc(slices.Clone(terms), Frac.IsZero)
-	if len(terms) < 2 {
-		return r.Sum(terms...).Expr()
-	}
-	outside := Shared(terms...)
-	if !slices.ContainsFunc(terms, func(t Frac) bool { return r.displaySign(t) > 0 }) {
-		outside = outside.Neg()
-	}
-	outside.Factored()
-	if r.displaySign(outside.monic()) < 0 {
-		outside = outside.Neg()
-	}
-	nodes := make([]expr.Expr, len(terms))
-	for i, t := range terms {
-		nodes[i] = t.Div(outside).Expr()
-	}
-	return r.productWith(outside, positivesFirst(nodes))
-}
-
-// Shared is the product of the factors that all the fractions have, above the line or below it.
-func Shared(fracs ...Frac) Frac {
-	shared := fracs[0].powers
-	for _, f := range fracs[1:] {
-		shared = sharedPowers(shared, f.powers)
-	}
-	return Frac{fracs[0].ring, ratOne, shared}
-}
-
-// sharedPowers is the part that two products have in common, above the line or below it.
-func sharedPowers(a, b []power) []power {
-	var shared []power
-	for _, p := range a {
-		i := slices.IndexFunc(b, func(q power) bool { return q.factor == p.factor })
-		switch {
-		case i < 0:
-		case p.exponent > 0 && b[i].exponent > 0:
-			shared = append(shared, power{p.factor, min(p.exponent, b[i].exponent)})
-		case p.exponent < 0 && b[i].exponent < 0:
-			shared = append(shared, power{p.factor, max(p.exponent, b[i].exponent)})
-		}
-	}
-	return shared
-}
-
 // sharedOut divides each term of the factor sum by those denominators of f that cancel in some term.
 func (r *Ring) sharedOut(f Frac, sum *factor, terms []Frac) (node expr.Expr, cost int, ok bool) {
 	cancelling := f.keep(func(p power) bool {
@@ -221,9 +175,6 @@ func (r *Ring) nodeOf(v *variable) expr.Expr {
 	}
 	return v.node
 }
-
-// productWith writes f times one more bracket.
-func (r *Ring) productWith(f Frac, bracket expr.Expr) expr.Expr { return r.assemble(f, nil, bracket) }
 
 func (r *Ring) assemble(f Frac, flipped *factor, bracket expr.Expr) expr.Expr {
 	r.Spend(10 + 10*len(f.powers))

@@ -123,17 +123,21 @@ func (p *formulaPage) matrix(name any, rows [][]epidyn.ClosedForm) report.Block 
 
 func (p *formulaPage) population() []report.Block {
 	blocks := formulaNote(p.result.Notes["populations"])
-	var ties []expr.Expr
-	for _, tie := range p.result.Assumed {
-		ties = append(ties, formula(tie.Formula))
+	var assumed []expr.Expr
+	for _, assumption := range p.result.Assumed {
+		assumed = append(assumed, formula(assumption.Formula))
 	}
-	if ties != nil {
-		blocks = append(blocks, report.Note("The formulas assume ", report.And(ties), ", as at the model's values."))
+	if assumed != nil {
+		blocks = append(blocks, report.Note("The formulas assume ", report.And(assumed), ", as at the model's values."))
 	}
-	for _, population := range p.result.Populations {
-		if population.Change.Formula != "0" || len(p.result.Conserved) == 0 {
-			blocks = append(blocks, p.define(p.total(population)...))
-		}
+	changing := slices.DeleteFunc(slices.Clone(p.result.Populations), func(population epidyn.PopulationFormulas) bool {
+		return population.Change.Formula == "0" && len(p.result.Conserved) > 0
+	})
+	if len(changing) > maxTotalsInWords && !p.typedAsMap() {
+		blocks, changing = append(blocks, p.define(p.totalsTable(changing))), nil
+	}
+	for _, population := range changing {
+		blocks = append(blocks, p.define(p.total(population)...))
 	}
 	var totals []expr.Expr
 	for _, total := range p.result.Conserved {
@@ -145,12 +149,29 @@ func (p *formulaPage) population() []report.Block {
 	return blocks
 }
 
-func (p *formulaPage) total(population epidyn.PopulationFormulas) []report.Block {
-	name, sum := expr.Symbol(population.Total), expr.Zero
+const maxTotalsInWords = 3
+
+func (p *formulaPage) totalsTable(populations []epidyn.PopulationFormulas) report.Block {
+	table := report.NewTable("Total", "Derivative", "Bound")
+	for _, population := range populations {
+		name, sum := p.nameTotal(population)
+		table.Row(report.T(name, " = ", sum), p.read(population.Change.Formula), p.read(population.Bound.Formula))
+	}
+	return table
+}
+
+// nameTotal lets later formulas write a total by its name.
+func (p *formulaPage) nameTotal(population epidyn.PopulationFormulas) (name, sum expr.Expr) {
+	name, sum = expr.Symbol(population.Total), expr.Zero
 	for _, state := range population.States {
 		sum = expr.Add(sum, expr.Symbol(state))
 	}
 	p.names[p.sample.Of(sum)], p.taken[population.Total] = name, true
+	return name, sum
+}
+
+func (p *formulaPage) total(population epidyn.PopulationFormulas) []report.Block {
+	name, sum := p.nameTotal(population)
 	left, of := report.Rate(population.Total), "The"
 	if p.typedAsMap() {
 		left = report.T(report.Next(population.Total), " − ", name)

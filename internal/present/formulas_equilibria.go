@@ -85,7 +85,10 @@ func (p *formulaPage) equilibria() []report.Block {
 func (p *formulaPage) unknowns(e epidyn.EquilibriumFormulas) []report.Block {
 	names := report.And(report.Syms(e.Unknowns))
 	if e.Force.Formula != "" {
-		names = report.T(names, " (", report.Sym(e.Force.Name), " = ", formula(e.Force.Formula), ")")
+		force := report.T(report.Sym(e.Force.Name), " = ", p.read(e.Force.Formula))
+		if names = report.T(names, ", with ", force, ","); len(e.Unknowns) == 1 {
+			names = force
+		}
 	}
 	switch {
 	case len(e.Unknowns) == 0:
@@ -109,7 +112,7 @@ func (p *formulaPage) unknowns(e epidyn.EquilibriumFormulas) []report.Block {
 // rootCount reads the number of positive roots of a quadratic from the signs of its coefficients.
 func (p *formulaPage) rootCount(e epidyn.EquilibriumFormulas) report.Block {
 	c := e.Polynomial
-	if len(c) != 3 || c[2].Negative.Holds != "never" || c[0].Negative.Holds != "" || c[0].Negative.Formula == "" {
+	if len(c) != 3 || p.mayBeNegative(e.Unknowns) || c[2].Negative.Holds != "never" || c[0].Negative.Holds != "" || c[0].Negative.Formula == "" {
 		return nil
 	}
 	name := func(k int) expr.Expr {
@@ -129,12 +132,18 @@ func (p *formulaPage) rootCount(e epidyn.EquilibriumFormulas) report.Block {
 	return report.P("It has one positive root if ", one, ". On the other side of that threshold it has two if ", report.And(two), ", and none if either is reversed.")
 }
 
+func (p *formulaPage) mayBeNegative(states []string) bool {
+	return slices.ContainsFunc(p.model.States, func(s epidyn.Variable) bool { return s.Lo < 0 && slices.Contains(states, s.Name) })
+}
+
 func (p *formulaPage) existence(e epidyn.EquilibriumFormulas) []report.Block {
 	if note := e.Notes["exists"]; note != "" {
 		return formulaNote(note)
 	}
 	always, exactly := "It always exists.", "It exists exactly when"
-	if len(e.Unknowns) > 0 {
+	if p.mayBeNegative(e.Unknowns) {
+		always, exactly = "Each real solution within the ranges gives an admissible state.", "A real solution within the ranges gives an admissible state exactly when"
+	} else if len(e.Unknowns) > 0 {
 		always, exactly = "Each positive solution gives an admissible state.", "A positive solution gives an admissible state exactly when"
 	}
 	switch {

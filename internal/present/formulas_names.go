@@ -53,7 +53,12 @@ func (n *pieceNamer) read(text string) expr.Expr {
 		return e
 	}
 	if e.Op().IsComparison() {
-		return e.With(n.inside(e.Arg(0)), n.inside(e.Arg(1)))
+		left, right := n.inside(e.Arg(0)), n.inside(e.Arg(1))
+		reversed, strict := map[expr.Op]expr.Op{expr.OpLt: expr.OpGt, expr.OpGt: expr.OpLt}[e.Op()]
+		if positive, negated := expr.Negated(left); negated && strict && right == expr.Zero {
+			return expr.Apply(reversed, positive, right)
+		}
+		return e.With(left, right)
 	}
 	return n.inside(e)
 }

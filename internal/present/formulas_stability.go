@@ -19,9 +19,12 @@ func (p *formulaPage) stability() []report.Block {
 			}
 			continue
 		}
-		opening := report.T("At ", report.Bold(p.title(k)), ", in the order ", report.Syms(s.States))
+		opening := report.T("At ", report.Bold(p.title(k)))
+		if len(s.States) > 1 {
+			opening = report.T(opening, ", in the order ", report.Syms(s.States))
+		}
 		if s.InStates {
-			opening = report.T(opening, " and with each state at its value there")
+			opening = report.T(opening, ", with each state at its value there")
 		}
 		parts := []report.Block{report.P(opening, ", the Jacobian is"), p.matrix(report.Sym("J"), s.Jacobian)}
 		if len(s.Jacobian) == 0 || len(s.Jacobian) > maxMatrixRows {
@@ -73,10 +76,15 @@ func (p *formulaPage) factor(factor epidyn.FactorFormulas, x string, times repor
 		opening = "The characteristic polynomial is "
 	}
 	blocks := []report.Block{report.P(opening, sum, times, ", with"), report.Display(rows...)}
-	if open := openConditions(factor.Conditions); factor.Degree > 2 && len(open) > 0 {
-		blocks = append(blocks, p.sentence(report.T("Its roots ", p.areStable(), " exactly when"), p.conditions(open)))
+	if usesCoefficients(factor) {
+		blocks = append(blocks, p.sentence(report.T("Its roots ", p.areStable(), " exactly when"), p.conditions(openConditions(factor.Conditions))))
 	}
 	return blocks
+}
+
+// usesCoefficients reports whether a factor's conditions are in a1, a2 and so on, and so must stand beside it.
+func usesCoefficients(factor epidyn.FactorFormulas) bool {
+	return factor.Degree > 2 && slices.ContainsFunc(openConditions(factor.Conditions), func(c epidyn.Inequality) bool { return c.Short.Formula == "" })
 }
 
 func (p *formulaPage) areStable() string {
@@ -102,13 +110,16 @@ func (p *formulaPage) stableWhen(e epidyn.EquilibriumFormulas) []report.Block {
 				return nil // a low fractional order may still make it stable
 			}
 			return []report.Block{report.P("So it is never a sink.")}
-		case factor.Note != "" || (factor.Degree > 2 && len(undecided) > 0):
+		case usesCoefficients(factor) || (factor.Note != "" && len(undecided) == 0):
 			besides = true
 		default:
 			open = append(open, undecided...)
 		}
 	}
 	criteria := "By the Routh-Hurwitz conditions"
+	if slices.ContainsFunc(e.Stability.Factors, func(factor epidyn.FactorFormulas) bool { return factor.Note != "" }) {
+		criteria = "By the theorem of van den Driessche and Watmough"
+	}
 	if p.model.Discrete {
 		criteria = "By the Jury conditions"
 	}

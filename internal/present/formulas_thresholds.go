@@ -14,7 +14,7 @@ func (p *formulaPage) thresholds() []report.Block {
 			blocks = append(blocks, p.define(append(parts, p.centre(strain)...)...))
 		}
 	}
-	kinds := map[string]string{"fold": "A fold", "flip": "A flip", "neimark-sacker": "A Neimark-Sacker bifurcation", "hopf": "A Hopf bifurcation"}
+	kinds := map[string]string{"fold": "A double root, as at a fold,", "flip": "A flip", "neimark-sacker": "A Neimark-Sacker bifurcation", "hopf": "A Hopf bifurcation"}
 	for k, e := range p.result.Equilibria {
 		for _, threshold := range e.Thresholds {
 			parts := p.surface(report.T(report.Bold(kinds[threshold.Type]), " of ", p.title(k), " can occur only"), &threshold, true)
@@ -95,7 +95,10 @@ func (p *formulaPage) normalForm(threshold epidyn.ThresholdFormulas) []report.Bl
 			rows = append(rows, report.Eq(p.coefficientName([]string{"q", "p"}[k], i+1), p.read(entry.Formula)))
 		}
 	}
-	blocks := []report.Block{report.P("There, with ", formula(local.Parameter), " at its critical value and ⟨p, q⟩ = 1,"), report.Display(rows...)}
+	var blocks []report.Block
+	if rows != nil {
+		blocks = append(blocks, report.P("There, with ", formula(local.Parameter), " at its critical value and ⟨p, q⟩ = 1,"), report.Display(rows...))
+	}
 	if local.Coefficient.Formula == "" {
 		return blocks
 	}

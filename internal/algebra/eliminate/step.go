@@ -194,6 +194,9 @@ func (s System) invertFunction(r *algebra.Ring) []System {
 func Invert(call, value expr.Expr, holds func(expr.Expr) bool) (inner, target expr.Expr, ok bool) {
 	switch call.Op() {
 	case expr.OpExp:
+		if value.Op() == expr.OpDiv && value.Arg(0) == expr.One {
+			return call.Arg(0), expr.Neg(expr.Log(value.Arg(1))), true
+		}
 		return call.Arg(0), expr.Log(value), true
 	case expr.OpLog:
 		return call.Arg(0), expr.Exp(value), true

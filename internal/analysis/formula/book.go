@@ -4,6 +4,7 @@
 // Formulas are graphs in the model's parameter symbols. They hold for general parameter values within
 // the parameters' ranges, and each has agreed with a numerical computation at random points. An error
 // from this package, other than that of a context, is no failure: its text says why there is no formula.
+// Conditions and signs take a parameter p to be below 1 if the model multiplies by 1 - p and p is so.
 // Results are shared between callers and must not be modified.
 package formula
 
@@ -31,8 +32,9 @@ type Book struct {
 	kept    []int        // the whole model's index of each reduced state
 	lift    []expr.Expr  // each state of the whole model in the reduced ones; not valid for a counter
 
-	params, states []expr.Expr // symbols; the states are the reduced model's
-	ranges         []model.Range
+	params, states []expr.Expr   // symbols; the states are the reduced model's
+	ranges         []model.Range // of the parameters, then the states
+	shares         []int         // the parameters that are taken to be below 1
 	memo           *memo
 }
 
@@ -58,29 +60,6 @@ func For(m *model.Model) *Book {
 	return b
 }
 
-// Special returns the book of a model that conserves a total only because two of its parameters, such as
-// a birth and a death rate, have the same value. ties lists those equalities, under which its formulas
-// hold. If there are none, the book is b.
-func (b *Book) Special() (special *Book, ties []expr.Expr) {
-	m, totals := b.model, len(b.Totals)
-	wanted := len(m.Base().ReduceAt(m.ParamValues()).Totals)
-	for from := 0; from < len(m.Params) && totals < wanted; from++ {
-		for to := from + 1; to < len(m.Params) && totals < wanted; to++ {
-			if m.Params[from].Value != m.Params[to].Value {
-				continue
-			}
-			if tied := m.Tie(from, to); len(tied.Base().Reduce().Totals) > totals {
-				m, totals = tied, len(tied.Base().Reduce().Totals)
-				ties = append(ties, expr.Apply(expr.OpEq, b.params[from], b.params[to]))
-			}
-		}
-	}
-	if ties == nil {
-		return b, nil
-	}
-	return For(m), ties
-}
-
 func newBook(m *model.Model, reduce func(*model.Model) *model.Reduction) *Book {
 	reduction := reduce(m.Base())
 	b := &Book{
@@ -101,6 +80,7 @@ func newBook(m *model.Model, reduce func(*model.Model) *model.Reduction) *Book {
 		}
 		b.ranges = append(b.ranges, bounds)
 	}
+	b.shares = shares(m)
 	for _, s := range m.States {
 		b.ranges = append(b.ranges, s.Range)
 	}
@@ -122,7 +102,7 @@ func (b *Book) sameFormulas(other *Book) bool {
 		}
 		return append(list, expr.Bool(m.Discrete), expr.Bool(m.Autonomous()), expr.Bool(m.Derivative != nil))
 	}
-	return slices.Equal(b.ranges, other.ranges) && slices.Equal(graphs(b), graphs(other))
+	return slices.Equal(b.ranges, other.ranges) && slices.Equal(b.shares, other.shares) && slices.Equal(graphs(b), graphs(other))
 }
 
 // Symbol returns a symbol with that name, or with one like it if the model uses the name.
@@ -165,12 +145,16 @@ var (
 	errLostTotals = errors.New("the scheme does not keep the totals that the differential equations conserve")
 )
 
-// derive runs a task in a ring that knows the model's symbols and ranges. It may run it twice.
-func (b *Book) derive(ctx context.Context, unknowns []expr.Expr, task func(*algebra.Ring)) (err error) {
+// derive runs a task in a ring that knows the model's symbols and usual ranges. It may run it twice.
+func (b *Book) derive(ctx context.Context, unknowns []expr.Expr, task func(*algebra.Ring)) error {
+	return b.deriveWithin(ctx, b.usualRanges(), unknowns, task)
+}
+
+func (b *Book) deriveWithin(ctx context.Context, ranges []model.Range, unknowns []expr.Expr, task func(*algebra.Ring)) (err error) {
 	for _, attempt := range b.attempts() {
 		err = algebra.Run(ctx, attempt.work, func(r *algebra.Ring) {
 			for i, p := range b.params {
-				r.Assume(p, interior(b.ranges[i]))
+				r.Assume(p, interior(ranges[i]))
 			}
 			b.assumeStates(r)
 			r.Abbreviate(attempt.maxTerms, unknowns...)

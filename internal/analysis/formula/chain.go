@@ -8,7 +8,8 @@ import (
 )
 
 // chain writes coordinates in terms of earlier ones, as in R = gamma*I/mu, where that saves a third.
-// It starts from the state that spreads infection, and always takes the shortest formula next.
+// It starts from the state that spreads infection, and takes the shortest formula next. Given the force
+// of infection, it follows the order of the states.
 func (f *Family) chain(r *algebra.Ring, e *Existence) {
 	symbols := f.book.model.StateSymbols()
 	var pending []int
@@ -36,6 +37,8 @@ func (f *Family) chain(r *algebra.Ring, e *Existence) {
 		next := slices.MinFunc(pending, func(i, j int) int { return length(e.State[i]) - length(e.State[j]) })
 		if len(f.Unknowns) == 0 && slices.Contains(pending, first) {
 			next = first
+		} else if f.Force.Valid() {
+			next = pending[0]
 		}
 		e.Order, pending = append(e.Order, next), slices.DeleteFunc(pending, func(i int) bool { return i == next })
 	}
@@ -71,14 +74,27 @@ func (f *Family) offerRelations(r *algebra.Ring, known, pending []int, offer fun
 			}
 		}
 	}
-	for i, change := range expr.SubstituteAll(m.Change(), zeros) {
-		held := expr.Symbols(change)
-		open := slices.DeleteFunc(slices.Clone(pending), func(i int) bool { return !slices.Contains(held, symbols[i]) })
-		if len(open) != 1 || open[0] != i {
+	changes := expr.SubstituteAll(m.Change(), zeros)
+	if f.Force.Valid() {
+		changes = f.inForce(changes)
+	}
+	for _, i := range pending {
+		others := mapEach(slices.DeleteFunc(slices.Clone(pending), func(j int) bool { return j == i }), func(j int) expr.Expr { return symbols[j] })
+		if !f.Force.Valid() && changes[i].DependsOn(others...) {
 			continue
 		}
-		if equation, x := r.From(change).Numerator(), symbols[i]; equation.Degree(x) == 1 && !equation.Coefficient(x, 0).IsZero() {
+		equation, x := r.From(changes[i]).Numerator(), symbols[i]
+		if !equation.Holds(others...) && equation.Degree(x) == 1 && !equation.Coefficient(x, 0).IsZero() {
 			offer(i, equation.Coefficient(x, 0).Div(equation.Coefficient(x, 1)).Neg())
 		}
 	}
+}
+
+// inForce writes formulas of the model with the symbol for the force of infection.
+func (f *Family) inForce(formulas []expr.Expr) []expr.Expr {
+	force := f.book.Symbol("lambda")
+	if f.Force.Op() == expr.OpDiv {
+		return expr.SubstituteAll(formulas, map[expr.Expr]expr.Expr{f.Force.Arg(1): expr.Div(f.Force.Arg(0), force)})
+	}
+	return expr.SubstituteAll(formulas, map[expr.Expr]expr.Expr{f.Force: force})
 }

@@ -32,13 +32,15 @@ type facts struct {
 	positive []algebra.Frac
 }
 
-// withoutExponentials replaces each factor exp(u) - 1 by u, which has the same sign.
+// withoutExponentials replaces each factor exp(u) - 1 by u and log(u) by u - 1, which have the same signs.
 func withoutExponentials(r *algebra.Ring, f algebra.Frac) algebra.Frac {
 	_, powers := f.Factors()
 	for _, p := range powers {
 		call := p.Base.Variables()[0]
 		if p.Base.Size() == 2 && call.Op() == expr.OpExp && p.Base.Equal(r.From(call).Sub(r.Int(1))) {
 			f = f.Mul(r.From(call.Arg(0)).Div(p.Base).Pow(p.Exponent))
+		} else if p.Base.Size() == 1 && call.Op() == expr.OpLog {
+			f = f.Mul(r.From(call.Arg(0)).Sub(r.Int(1)).Div(p.Base).Pow(p.Exponent))
 		}
 	}
 	return f

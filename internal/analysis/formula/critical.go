@@ -160,19 +160,36 @@ func (f *Family) criticals(r *algebra.Ring, kind Kind, spectrum *Stability) (fou
 		if test.Holds(f.Unknowns...) {
 			test = r.From(f.Equations[0]).Resultant(test, f.Unknowns[0])
 		}
-		var conditions []Condition
-		if provided.Valid() && !provided.Holds(f.Unknowns...) {
-			conditions = []Condition{known.condition(provided, nil)}
-		}
 		for _, c := range b.newCriticals(known, test) {
 			repeated := slices.ContainsFunc(found, func(other *Critical) bool { return other.gap == c.gap })
-			if !repeated && (conditions == nil || conditions[0].Verdict != Never) {
-				c.Provided = slices.DeleteFunc(slices.Clone(conditions), func(c Condition) bool { return c.Verdict == Always })
+			if !repeated && (!provided.Valid() || provided.Holds(f.Unknowns...) || c.require(known, provided)) {
 				found = append(found, c)
 			}
 		}
 	}
 	return found
+}
+
+// require adds the proviso that a value is positive, in the shortest form that it takes on the surface.
+// It reports false if that never holds there.
+func (c *Critical) require(known facts, positive algebra.Frac) bool {
+	r, best := known.r, known.condition(positive, nil)
+	// A form that takes much work would not be the shortest.
+	_ = r.Try(5*proofWork, func() {
+		for _, e := range c.eliminations(r, expr.Expr{}) {
+			if best.Verdict != Open {
+				return
+			}
+			other := known.condition(positive.Substitute(e.Of, r.From(e.Value)), nil)
+			if other.Verdict != Open || length(other.Test) < length(best.Test) {
+				best = other
+			}
+		}
+	})
+	if best.Verdict == Open {
+		c.Provided = append(c.Provided, best)
+	}
+	return best.Verdict != Never
 }
 
 // folds lists where two roots of the family's polynomial meet, if they can both be admissible.

@@ -13,7 +13,7 @@ import (
 // onSurface moves one parameter by Newton's method until the condition holds. ok is false if that
 // fails for each, or leaves the ranges.
 func (c *Critical) onSurface() func(params []float64) (moved []float64, ok bool) {
-	b := c.book
+	b, ranges := c.book, c.book.usualRanges()
 	gap := expr.Compile(append(expr.Jacobian([]expr.Expr{c.gap}, b.params)[0], c.gap), b.params)
 	return func(params []float64) ([]float64, bool) {
 		for i := range params {
@@ -24,7 +24,7 @@ func (c *Critical) onSurface() func(params []float64) (moved []float64, ok bool)
 				if moved[i] -= step; !linalg.Finite(moved) {
 					break
 				}
-				if math.Abs(step) <= 1e-13*math.Abs(moved[i]) && b.model.Params[i].Range.Contains(moved[i]) {
+				if math.Abs(step) <= 1e-13*math.Abs(moved[i]) && ranges[i].Contains(moved[i]) {
 					return moved, true
 				}
 			}

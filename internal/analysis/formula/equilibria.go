@@ -124,36 +124,9 @@ func (b *Book) families(ctx context.Context, whole problem) *Equilibria {
 	return result
 }
 
-// solvePiece tries strategies until one leaves no more than a single equation: steps with positive values,
-// the force of infection as an unknown, and steps of low degree. Failing that, it solves what is linear.
-func (b *Book) solvePiece(ctx context.Context, p problem) ([]*Family, error) {
-	tries := []problem{p.with(eliminate.Positive)}
-	if forced, ok := p.withForce(b.Symbol("lambda"), b.infected()); ok {
-		tries = append(tries, forced)
-	}
-	if !b.large() {
-		tries = append(tries, p.with(eliminate.LowDegree))
-	}
-	for _, try := range tries {
-		if found, err := b.solveProblem(ctx, try); err == nil && !slices.ContainsFunc(found, (*Family).unwieldy) {
-			return found, nil
-		} else if err == nil {
-			break
-		}
-	}
-	return b.solveProblem(ctx, p.with(eliminate.LinearOnly))
-}
-
-// unwieldy reports whether an equation is so long that the system it came from is of more use.
-func (f *Family) unwieldy() bool { return slices.ContainsFunc(f.Equations, exceeds(maxPrintedNodes/3)) }
-
-func (p problem) with(strategy eliminate.Strategy) problem {
-	p.strategy = strategy
-	return p
-}
-
+// solveProblem assumes no more than the declared ranges, since proofs rely on the list being whole.
 func (b *Book) solveProblem(ctx context.Context, p problem) (found []*Family, err error) {
-	err = b.derive(ctx, p.unknowns, func(r *algebra.Ring) {
+	err = b.deriveWithin(ctx, b.ranges, p.unknowns, func(r *algebra.Ring) {
 		found = nil
 		assumeForce(r, p)
 		cases := p.solve(r)

@@ -36,7 +36,7 @@ func (f *Family) Existence(ctx context.Context, r0 *Reproduction) (*Existence, e
 	}
 	b := f.book
 	return remember(ctx, b.memo, key{f, r0}, func() (result *Existence, err error) {
-		err = b.derive(ctx, f.Unknowns, func(r *algebra.Ring) {
+		err = b.derive(ctx, append(slices.Clip(f.Unknowns), raised), func(r *algebra.Ring) {
 			numbers := r0.numbers(r)
 			known, possible := f.facts(r)
 			result = &Existence{Never: !possible, State: slices.Clone(f.State)}

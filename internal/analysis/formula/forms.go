@@ -99,6 +99,9 @@ func (c *Critical) eliminations(r *algebra.Ring, preferred expr.Expr) []Eliminat
 			continue
 		}
 		e := Elimination{v, gap.Coefficient(v, 0).Div(gap.Coefficient(v, 1)).Neg().Expr()}
+		if v.Op() == expr.OpLog && v.Arg(0).Op() == expr.OpSymbol {
+			e = Elimination{v.Arg(0), expr.Exp(e.Value)}
+		}
 		if v.DependsOn(preferred) {
 			found = slices.Insert(found, 0, e)
 		} else {

@@ -23,13 +23,13 @@ const matchTolerance = 1e-6
 
 var errNoMatch = errors.New("it lies on none of the equilibria that exist for general parameter values")
 
-// Match finds the formula of a numerical equilibrium of the whole model. Failing that, it asks the
-// [Book.Special] one.
+// Match finds the formula of a numerical equilibrium of the whole model. Failing that, it takes
+// parameters that conserve a total by being equal to be so.
 func (b *Book) Match(ctx context.Context, params, state []float64) (Match, error) {
 	match, err := b.match(ctx, params, state)
 	if err != nil && slices.Equal(params, b.model.ParamValues()) {
-		if special, ties := b.Special(); ties != nil {
-			return special.match(ctx, params, state)
+		if tied, ties := b.tied(); ties != nil {
+			return For(tied).match(ctx, params, state)
 		}
 	}
 	return match, err

@@ -48,6 +48,8 @@ func (f *Family) NormalForm(ctx context.Context, kind Kind, c *Critical, param i
 			return nil, errors.New("only flip, Neimark-Sacker and Hopf points have one")
 		case len(b.states) > 2:
 			return nil, errors.New("the model has more than two states")
+		case slices.ContainsFunc(f.rhs(), exceeds(maxCoefficientNodes)):
+			return nil, errTooLong
 		case len(f.Unknowns) > 0:
 			return nil, errors.New("the equilibrium is not rational in the parameters")
 		}

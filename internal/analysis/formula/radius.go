@@ -210,3 +210,28 @@ func radiusOfTwo(r *algebra.Ring, k algebra.Matrix) expr.Expr {
 	}
 	return write(shared)
 }
+
+// decidesStability proves the premises under which F - V is stable exactly when the spectral radius of
+// F V^-1 is below 1 (van den Driessche and Watmough 2002): F is not negative, and V is a non-singular
+// M-matrix. The second holds if V has no positive entry off its diagonal and positive leading minors.
+func decidesStability(r *algebra.Ring, f, v algebra.Matrix) (proved bool) {
+	for i := range f {
+		for j := range f {
+			gain, loss := f[i][j].Sign(), v[i][j].Sign()
+			if (gain != algebra.Zero && gain.Direction() <= 0) || (i != j && loss != algebra.Zero && loss.Direction() >= 0) {
+				return false
+			}
+		}
+	}
+	_ = r.Try(4*proofWork, func() { // else unproved
+		for _, block := range v.Blocks() {
+			for size := range block {
+				if v.Select(block[:size+1]).Det().Sign() != algebra.Positive {
+					return
+				}
+			}
+		}
+		proved = true
+	})
+	return proved
+}

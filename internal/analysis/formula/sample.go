@@ -44,7 +44,7 @@ func (b *Book) check(compare func(params []float64) outcome) error {
 	random := rand.New(rand.NewPCG(1, 2))
 	agreements := 0
 	for sample := range maxSamples {
-		switch compare(sampleParams(b.model.Params, 0.5+float64(sample)/15, random)) {
+		switch compare(sampleParams(b.model.ParamValues(), b.usualRanges(), 0.5+float64(sample)/15, random)) {
 		case disagrees:
 			return errDisagrees
 		case agrees:
@@ -61,13 +61,13 @@ func (b *Book) check(compare func(params []float64) outcome) error {
 
 // sampleParams scales each value by a factor within exp(±spread), and draws afresh what is 0 or would
 // leave its range.
-func sampleParams(params []model.Param, spread float64, random *rand.Rand) []float64 {
-	values := make([]float64, len(params))
-	for i, p := range params {
-		values[i] = p.Value * math.Exp(spread*(2*random.Float64()-1))
-		if values[i] == 0 || (p.Range.Contains(p.Value) && !p.Range.Contains(values[i])) {
-			reach := max(math.Abs(p.Value)/2, 0.1)
-			lo, hi := max(p.Range.Lo, p.Value-reach), min(p.Range.Hi, p.Value+reach)
+func sampleParams(centre []float64, ranges []model.Range, spread float64, random *rand.Rand) []float64 {
+	values := make([]float64, len(centre))
+	for i, value := range centre {
+		values[i] = value * math.Exp(spread*(2*random.Float64()-1))
+		if values[i] == 0 || !ranges[i].Contains(values[i]) {
+			reach := max(math.Abs(value)/2, 0.1)
+			lo, hi := max(ranges[i].Lo, value-reach), min(ranges[i].Hi, value+reach)
 			values[i] = lo + (hi-lo)*(0.05+0.9*random.Float64())
 		}
 	}

@@ -17,6 +17,11 @@ const maxBriefNodes = 300
 // Printable reports whether e is a formula, and short enough to be written out.
 func Printable(e expr.Expr) bool { return e.Valid() && !exceeds(maxPrintedNodes)(e) }
 
+// Nameable is Printable for a reader who gets recurring pieces under names of their own.
+func Nameable(e expr.Expr) bool {
+	return Printable(e) || (e.Valid() && !exceeds(5*maxPrintedNodes)(e) && len(expr.Nodes(e)) < maxPrintedNodes/6)
+}
+
 // exceeds returns a test of whether a formula has that many nodes when written out.
 func exceeds(nodes int) func(expr.Expr) bool {
 	return func(e expr.Expr) bool { return e.Valid() && e.TreeSize(nodes) == nodes }

@@ -33,6 +33,8 @@ type Factor struct {
 	// degree 2 they are in the symbols Names, which stand for the Coefficients.
 	Conditions []Condition
 	Names      []expr.Expr
+
+	block []int // the states of the whole model whose block it is the characteristic polynomial of, if any
 }
 
 // Limits on what is worth deriving and reading.
@@ -54,7 +56,7 @@ func (f *Family) Stability(ctx context.Context, r0 *Reproduction) (*Stability, e
 	return remember(ctx, f.book.memo, key{f, r0, true}, func() (*Stability, error) {
 		inStates := len(f.Equations) > 0 || (len(f.book.states) > 2 && !f.DiseaseFree && slices.ContainsFunc(f.State, exceeds(maxPlainNodes/3)))
 		s, err := f.spectrum(ctx, inStates)
-		if !inStates && (err != nil || !s.brief()) {
+		if !inStates && (err != nil || (!s.brief() && !(f.DiseaseFree && s.entriesBrief()))) {
 			if other, failure := f.spectrum(ctx, true); failure == nil && (err != nil || other.length() < s.length()) {
 				s, err = other, nil
 			}
@@ -70,6 +72,10 @@ func (s *Stability) brief() bool {
 	return !slices.ContainsFunc(s.Factors, func(factor Factor) bool {
 		return factor.Missing != nil || slices.ContainsFunc(factor.Coefficients, exceeds(maxPlainNodes))
 	})
+}
+
+func (s *Stability) entriesBrief() bool {
+	return !slices.ContainsFunc(slices.Concat(s.Jacobian...), exceeds(maxPlainNodes))
 }
 
 func (s *Stability) length() int {
@@ -108,7 +114,11 @@ func (f *Family) spectrum(ctx context.Context, inStates bool) (*Stability, error
 			s = &Stability{States: b.kept, Jacobian: mapEach(jacobian, func(row []algebra.Frac) []expr.Expr { return mapEach(row, write) })}
 			s.InStates = slices.ContainsFunc(slices.Concat(s.Jacobian...), expr.Holds(b.states...))
 			for _, block := range jacobian.Blocks() {
-				s.addFactors(characteristicFactors(r, jacobian.Select(block), step))
+				factors := characteristicFactors(r, jacobian.Select(block), step)
+				if len(factors) == 1 {
+					factors[0].block = mapEach(block, func(k int) int { return b.kept[k] })
+				}
+				s.addFactors(factors)
 			}
 			slices.SortStableFunc(s.Factors, func(a, b Factor) int { return a.Degree - b.Degree })
 		})
@@ -176,7 +186,7 @@ func characteristicFactors(r *algebra.Ring, block algebra.Matrix, step expr.Expr
 	if len(block) > maxBlock {
 		return []Factor{{Degree: len(block), Multiplicity: 1, Missing: fmt.Errorf("it couples %d states, and the limit is %d", len(block), maxBlock)}}
 	}
-	err := r.Try(r.WorkLeft()/2, func() {
+	err := r.Try(r.WorkLeft()/4, func() {
 		_, polynomial := block.Shift(r.From(eigenvalue)).Det().Split(eigenvalue)
 		_, powers := polynomial.Factors()
 		for _, p := range powers {

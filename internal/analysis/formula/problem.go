@@ -9,113 +9,6 @@ import (
 	"github.com/epidyn/epidyn/internal/model"
 )
 
-// balance is an equation as a sum of coefficients, in the parameters, times shapes, in the states.
-type balance []addend
-
-type addend struct{ coef, shape algebra.Frac }
-
-// readBalance multiplies out the sums that hold states, except in denominators.
-func readBalance(r *algebra.Ring, e expr.Expr, states []expr.Expr) balance {
-	var b balance
-	for _, term := range spread(r, e, expr.Holds(states...)) {
-		if f := r.From(term); !f.IsZero() {
-			coef, shape := f.Split(states...)
-			b = b.plus(balance{{coef, shape}}, r.Int(1))
-		}
-	}
-	return b
-}
-
-func spread(r *algebra.Ring, e expr.Expr, holdsState func(expr.Expr) bool) []expr.Expr {
-	r.Spend(10)
-	if !holdsState(e) {
-		return []expr.Expr{e}
-	}
-	var terms []expr.Expr
-	switch e.Op() {
-	case expr.OpNeg:
-		terms = mapEach(spread(r, e.Arg(0), holdsState), expr.Neg)
-	case expr.OpAdd, expr.OpSub:
-		for _, term := range e.Terms() {
-			terms = append(terms, spread(r, term, holdsState)...)
-		}
-	case expr.OpMul:
-		right := spread(r, e.Arg(1), holdsState)
-		for _, a := range spread(r, e.Arg(0), holdsState) {
-			r.Spend(10 * len(right))
-			for _, b := range right {
-				terms = append(terms, expr.Mul(a, b))
-			}
-		}
-	case expr.OpDiv:
-		for _, a := range spread(r, e.Arg(0), holdsState) {
-			terms = append(terms, expr.Div(a, e.Arg(1)))
-		}
-	default:
-		terms = []expr.Expr{e}
-	}
-	return terms
-}
-
-// plus returns b + times*other.
-func (b balance) plus(other balance, times algebra.Frac) balance {
-	b = slices.Clone(b)
-	for _, a := range other {
-		if i := b.index(a.shape); i >= 0 {
-			b[i].coef = b[i].coef.Add(a.coef.Mul(times))
-		} else {
-			b = append(b, addend{a.coef.Mul(times), a.shape})
-		}
-	}
-	return slices.DeleteFunc(b, func(a addend) bool { return a.coef.IsZero() })
-}
-
-func (b balance) index(shape algebra.Frac) int {
-	return slices.IndexFunc(b, func(a addend) bool { return a.shape.Same(shape) })
-}
-
-func (b balance) terms() []algebra.Frac {
-	terms := make([]algebra.Frac, len(b))
-	for i, a := range b {
-		terms[i] = a.coef.Mul(a.shape)
-	}
-	return terms
-}
-
-// isLinear reports whether a shape is 1 or a single state.
-func (a addend) isLinear() bool {
-	_, powers := a.shape.Factors()
-	return len(powers) == 0 || (a.shape.Size() == 1 && powers[0].Exponent == 1 && a.shape.Variables()[0].Op() == expr.OpSymbol)
-}
-
-func (b balance) firstNonlinear() int {
-	return slices.IndexFunc(b, func(a addend) bool { return !a.isLinear() })
-}
-
-// linearCombinations replaces each equation by a combination with earlier ones in which the nonlinear
-// terms cancel, where there is one. It is how adding S' to E' gets rid of the incidence.
-func linearCombinations(r *algebra.Ring, equations, states []expr.Expr) []algebra.Frac {
-	var pivots []balance
-	combined := make([]algebra.Frac, len(equations))
-	for i, e := range equations {
-		typed := readBalance(r, e, states)
-		reduced := typed
-		for _, pivot := range pivots {
-			lead := pivot[pivot.firstNonlinear()]
-			if k := reduced.index(lead.shape); k >= 0 {
-				reduced = reduced.plus(pivot, reduced[k].coef.Div(lead.coef).Neg())
-			}
-		}
-		if reduced.firstNonlinear() >= 0 {
-			pivots = append(pivots, reduced)
-			combined[i] = r.From(e)
-		} else {
-			combined[i] = r.Sum(reduced.terms()...)
-		}
-	}
-	return combined
-}
-
 // problem is a set of equations to solve for some states.
 type problem struct {
 	unknowns  []expr.Expr // in the order of elimination
@@ -124,6 +17,7 @@ type problem struct {
 	provided  []expr.Expr // the conditions that select one piece of a piecewise model
 	force     expr.Expr   // a further unknown, which stands for forceSum
 	forceSum  expr.Expr
+	forceless *problem // the case in which the force is zero, if the equations leave that out
 	strategy  eliminate.Strategy
 }
 
@@ -174,30 +68,6 @@ func spreads(m *model.Model, i int) bool {
 		a, b := e.Arg(0), e.Arg(1)
 		return (holdsHealthy(a) && holdsState(b) && !holdsHealthy(b)) || (holdsHealthy(b) && holdsState(a) && !holdsHealthy(a))
 	})
-}
-
-// withForce takes the widest sum of infected states that is multiplied by something as one more unknown.
-// Given the force of infection, most models are linear.
-func (p problem) withForce(force expr.Expr, infected []expr.Expr) (problem, bool) {
-	holdsOther := expr.Holds(slices.DeleteFunc(slices.Clone(p.unknowns), func(x expr.Expr) bool { return slices.Contains(infected, x) })...)
-	widest := 1
-	for _, e := range expr.Nodes(p.equations...) {
-		for _, sum := range e.Args() {
-			if (e.Op() != expr.OpMul && e.Op() != expr.OpDiv) || sum.Op() != expr.OpAdd || holdsOther(sum) {
-				continue
-			}
-			held := slices.DeleteFunc(expr.Symbols(sum), func(x expr.Expr) bool { return !slices.Contains(infected, x) })
-			if len(held) > widest {
-				p.forceSum, widest = sum, len(held)
-			}
-		}
-	}
-	if widest == 1 {
-		return p, false
-	}
-	p.force, p.unknowns = force, append(slices.Clip(p.unknowns), force)
-	p.equations = append(expr.SubstituteAll(p.equations, map[expr.Expr]expr.Expr{p.forceSum: force}), expr.Sub(force, p.forceSum))
-	return p, true
 }
 
 // maxPieces bounds the cases into which min, max, abs and if may split a model.
@@ -263,13 +133,19 @@ func negate(condition expr.Expr) expr.Expr {
 
 // solve splits the problem into cases and eliminates what it can in each.
 func (p problem) solve(r *algebra.Ring) []eliminate.System {
-	s := eliminate.System{Unknowns: p.unknowns, Equations: linearCombinations(r, p.equations, p.unknowns), Strategy: p.strategy}
+	var cases []eliminate.System
+	s := eliminate.System{Unknowns: p.unknowns, Strategy: p.strategy}
+	if p.forceless != nil {
+		cases, s.Equations = p.forceless.solve(r), mapEach(p.equations, r.From)
+	} else {
+		s.Equations = linearCombinations(r, p.equations, p.unknowns)
+	}
 	for _, divisor := range slices.Concat(p.divisors, divisors(p.equations)) {
 		if divisor.DependsOn(p.unknowns...) {
 			s.NonZero = append(s.NonZero, r.From(divisor))
 		}
 	}
-	return eliminate.Solve(r, s)
+	return append(cases, eliminate.Solve(r, s)...)
 }
 
 // divisors lists the denominators in some formulas, unless an if may guard them.
