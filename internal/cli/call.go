@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/epidyn/epidyn"
+	"github.com/epidyn/epidyn/internal/argument"
 	"github.com/epidyn/epidyn/internal/fault"
 	"github.com/epidyn/epidyn/internal/present"
 )
@@ -48,7 +49,7 @@ func (a *app) analysis(cmd *cobra.Command, formats []string, run func(*call) (*p
 			return err
 		}
 		a.warn(m.Warnings())
-		c := &call{ctx: cmd.Context(), model: m, settings: *settings, args: args, outputs: out.paths, line: shellLine(a.args)}
+		c := &call{ctx: cmd.Context(), model: m, settings: *settings, args: args, outputs: out.paths, line: argument.Line(a.args)}
 		var done func()
 		c.settings.Progress, done = a.progress()
 		view, err := run(c)
@@ -115,19 +116,6 @@ func settingsFlags(cmd *cobra.Command) *epidyn.Settings {
 	flags.IntVar(&s.Threads, "threads", 0, "number of threads (default: all cores)")
 	flags.StringVar(&s.Backend, "backend", "auto", "auto, avx512, avx2 or portable; all give the same bits")
 	return s
-}
-
-var shellSafe = regexp.MustCompile(`^[\w./:=,+@-]+$`)
-
-func shellLine(args []string) string {
-	words := []string{"epidyn"}
-	for _, arg := range args {
-		if !shellSafe.MatchString(arg) {
-			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
-		}
-		words = append(words, arg)
-	}
-	return strings.Join(words, " ")
 }
 
 var placed = regexp.MustCompile(`^[^\n]*:\d+:\d+: `)

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/epidyn/epidyn"
+	"github.com/epidyn/epidyn/internal/argument"
 	"github.com/epidyn/epidyn/internal/fault"
 	"github.com/epidyn/epidyn/internal/model"
 )
@@ -76,22 +77,7 @@ func readNumbers(label string, texts ...string) ([]float64, error) {
 	return values, nil
 }
 
-// splitList splits at the commas that stand outside brackets.
-func splitList(text string) []string {
-	var items []string
-	depth, start := 0, 0
-	for i, r := range text {
-		switch {
-		case r == '(':
-			depth++
-		case r == ')':
-			depth--
-		case r == ',' && depth == 0:
-			items, start = append(items, text[start:i]), i+1
-		}
-	}
-	return append(items, text[start:])
-}
+var splitList = argument.SplitList
 
 func parseSet(flags []string) (map[string]float64, error) {
 	values := map[string]float64{}

@@ -14,7 +14,7 @@ import (
 func Analyze(r *epidyn.AnalyzeResult, command string) *View {
 	p := &paper{AnalyzeResult: r, view: &View{Result: r, Warnings: r.Warnings}}
 	if r.Formulas != nil {
-		p.formulas = GroupFormulas(r.Analysed, r.Formulas)
+		p.formulas = GroupFormulas(r.Analysed, withoutRepeats(r))
 	}
 	diagram := flowDiagram(r.Model)
 	p.view.Blocks = []report.Block{report.Brief(report.P(report.Bold(r.Model.Title), separator(r.Model.Title), modelSummary(r.Model)))}
@@ -31,6 +31,17 @@ func Analyze(r *epidyn.AnalyzeResult, command string) *View {
 		p.view.Figures = append(p.view.Figures, diagram)
 	}
 	return p.view
+}
+
+// withoutRepeats leaves out the formulas of R0's indices where the section on sensitivity has them.
+func withoutRepeats(r *epidyn.AnalyzeResult) *epidyn.FormulasResult {
+	if r.Sensitivity == nil || r.Formulas.R0 == nil || len(r.Formulas.R0.Strains) != 1 {
+		return r.Formulas
+	}
+	formulas, r0 := *r.Formulas, *r.Formulas.R0
+	formulas.R0, r0.Strains = &r0, slices.Clone(r0.Strains)
+	r0.Strains[0].Indices = nil
+	return &formulas
 }
 
 func separator(title string) string {

@@ -13,9 +13,7 @@ func regimeFigure(scan *epidyn.ScanResult, discrete bool) *figure.Figure {
 		return nil
 	}
 	f := figure.New("regimes", "Orbits from the start values in each regime: the approach in grey, the last part in colour.")
-	if f.Columns = min(3, len(scan.Regimes)); len(scan.Regimes) == 4 {
-		f.Columns = 2
-	}
+	f.Columns = min(2, len(scan.Regimes))
 	for _, regime := range scan.Regimes {
 		x, y := regime.Orbit[0], regime.Orbit[1]
 		panel := figure.Panel{
