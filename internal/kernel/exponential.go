@@ -26,16 +26,17 @@ var expSeries = series(12, func(i int) float64 { return 1 / factorial(i+2) })
 // atanhSeries is (2 atanh(s) - 2s)/s^3 in powers of s^2, for |s| <= 3 - sqrt(8).
 var atanhSeries = series(12, func(i int) float64 { return 2 / float64(2*i+3) })
 
-// reduction writes x as k ln(2) + r.
+// reduction writes x as k ln(2) + r. The functions of one argument share it.
 type reduction struct {
 	k, r   value
-	biased value // k + exponentBias in its low bits
-	tail   value // (exp(r) - 1 - r)/r^2
-	expm1  value // exp(r) - 1
+	halves [2]value // factors of 2^k, so that a result overflows and underflows as it should
+	tail   value    // (exp(r) - 1 - r)/r^2
+	expm1  value    // exp(r) - 1
 }
 
 // reduce splits x + low, where low may be none.
 func (t *tape) reduce(x, low value) reduction {
+	x = t.atLeast(t.atMost(x, 710), -746)
 	shift := t.num(rounder + exponentBias)
 	biased := t.mulAdd(x, t.num(math.Log2E), shift)
 	k := t.sub(biased, shift)
@@ -46,39 +47,32 @@ func (t *tape) reduce(x, low value) reduction {
 		r = t.add(r, t.negMulAdd(k, t.num(ln2Lo), low))
 	}
 	tail := t.polynomial(r, expSeries)
-	return reduction{k: k, r: r, biased: biased, tail: tail, expm1: t.mulAdd(t.mul(r, r), tail, r)}
+	expm1 := t.mulAdd(t.mul(r, r), tail, r)
+	half := t.mulAdd(k, t.num(0.5), shift)
+	rest := t.sub(biased, t.sub(half, shift))
+	return reduction{k, r, [2]value{t.shiftLeft(half, mantissaBits), t.shiftLeft(rest, mantissaBits)}, tail, expm1}
 }
 
 func (t *tape) exp(x value) value { return t.expOfSum(x, none) }
 
-// expOfSum is exp(x + low). It applies 2^k in two halves, so that it overflows and underflows as it should.
+// expOfSum is exp(x + low).
 func (t *tape) expOfSum(x, low value) value {
-	red := t.reduce(t.atLeast(t.atMost(x, 710), -746), low)
-	shift := t.num(rounder + exponentBias)
-	half := t.mulAdd(red.k, t.num(0.5), shift)
-	rest := t.sub(red.biased, t.sub(half, shift))
-	scale := t.shiftLeft(half, mantissaBits)
-	return t.mul(t.mulAdd(red.expm1, scale, scale), t.shiftLeft(rest, mantissaBits))
+	red := t.reduce(x, low)
+	return t.mul(t.mulAdd(red.expm1, red.halves[0], red.halves[0]), red.halves[1])
 }
 
 // expm1 is exp(x) - 1 for x <= expLimit.
 func (t *tape) expm1(x value) value {
-	red, scale := t.reduceNormal(x)
+	red := t.reduce(x, none)
+	scale := t.mul(red.halves[0], red.halves[1])
 	return t.mulAdd(red.expm1, scale, t.sub(scale, t.num(1)))
-}
-
-// reduceNormal also returns 2^k, for results that do not need exp(x) where it is subnormal.
-func (t *tape) reduceNormal(x value) (reduction, value) {
-	red := t.reduce(t.atLeast(x, -708), none)
-	return red, t.shiftLeft(red.biased, mantissaBits)
 }
 
 // exprel is E_k(x), the integral of s^k exp(s x) over 0 < s < 1.
 func (t *tape) exprel(order int, x value) value {
 	one := t.num(1)
-	red, scale := t.reduceNormal(x)
+	red, exp := t.reduce(x, none), t.exp(x)
 	inverse := t.div(one, x)
-	exp := t.mulAdd(red.expm1, scale, scale)
 	// E_k = (exp(x) - k E_(k-1))/x damps errors once |x| > k.
 	far := t.mul(t.expm1(x), inverse)
 	for k := 1; k <= order; k++ {
