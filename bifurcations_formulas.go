@@ -56,8 +56,6 @@ func (f scanFormulas) addToPoint(ctx context.Context, out *BifurcationPoint, poi
 	out.Formula, out.LaTeX, out.Condition = value.Formula, value.LaTeX, criticalCondition(kind, point.Kind, found.Critical)
 	if t := point.Threshold; t != nil && t.Infection && point.Kind == "disease-free" {
 		out.Threshold.Formulas = f.centre(ctx, params, point)
-	} else if form, err := found.Family.NormalForm(ctx, kind, found.Critical, f.param); err == nil {
-		out.CoefficientFormula = f.checked(form.Coefficient, params, point.Coefficient)
 	}
 }
 

@@ -37,8 +37,6 @@ type BifurcationPoint struct {
 	Coefficient      float64 `json:"coefficient"`
 	CoefficientError float64 `json:"coefficient_error"`
 	Convention       string  `json:"convention,omitempty"`
-	// CoefficientFormula holds at this point, for a flip or a complex pair of one or two states.
-	CoefficientFormula ClosedForm `json:"coefficient_formula,omitzero"`
 	// MatCont is the frequency times the coefficient of a Hopf point, as that program prints it.
 	MatCont float64 `json:"matcont_coefficient,omitempty"`
 	// Direction is supercritical, subcritical, forward, backward or degenerate, where one applies.

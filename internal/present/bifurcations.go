@@ -203,9 +203,6 @@ func BifurcationDetails(m *epidyn.Model, r *epidyn.BifurcationResult) report.Blo
 			vectors.Row(report.Sym(s.Name), report.Digits(p.State[s.Name], 10), plainComplex(p.Q[s.Name], 0), plainComplex(p.P[s.Name], 0))
 		}
 		blocks = append(blocks, report.H2("The ", bifurcationName(p.Type), " point at ", bifurcationPlace(r, p.At)), vectors, report.P(crossingFacts(p)), thresholdDetails(p.Threshold))
-		if text := p.CoefficientFormula.Formula; text != "" {
-			blocks = append(blocks, report.Display(report.Eq(report.Sym(coefficientLetter(p.Type)), formula(text), p.Coefficient)))
-		}
 	}
 	return report.Detail(blocks...)
 }
