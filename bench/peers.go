@@ -3,9 +3,9 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
-	"math"
 	"path/filepath"
 	"strings"
 
@@ -139,19 +139,26 @@ func (b *bench) interpretedPeers(w workload, ours []float64) (entries []entry) {
 	return entries
 }
 
+func keepLeast(values map[string]float64, key string, value float64) {
+	if known, ok := values[key]; !ok || value < known {
+		values[key] = value
+	}
+}
+
 // continuation finds the Hopf point and the fold of the hospital-beds model.
 func (b *bench) continuation() {
-	ours := b.run("./epidyn bifurcations beds.epi --vary b=0.005..0.04 --json --threads 1")
+	ours := b.run("./epidyn bifurcations beds.epi --vary b=0.005..0.04 --no-cycles --no-formulas --json --threads 1")
 	var result struct {
 		Points []struct {
 			Type string
 			At   map[string]float64
 		}
 	}
-	found := map[string]float64{"hopf": math.NaN(), "fold": math.NaN()}
+	// Of each type, the point with the least b. A second Hopf point lies within 3e-6 of the fold.
+	found := map[string]float64{}
 	if json.Unmarshal([]byte(b.read("out")), &result) == nil {
 		for _, point := range result.Points {
-			found[point.Type] = point.At["b"]
+			keepLeast(found, point.Type, point.At["b"])
 		}
 	}
 	table("Hospital beds: the Hopf point and the fold", "Program", "Processor time", "Against epidyn", "Answers")
@@ -166,10 +173,11 @@ func (b *bench) continuation() {
 	theirs := map[string]float64{}
 	for line := range strings.Lines(b.read("out")) {
 		if fields := strings.Fields(line); len(fields) > 4 {
-			theirs[fields[2]] = column(fields[4], " ", 0)[0]
+			keepLeast(theirs, fields[2], column(fields[4], " ", 0)[0])
 		}
 	}
-	answers := b.compare(agreement{relative: 1e-5, share: 1}, []float64{found["hopf"], found["fold"]}, []float64{theirs["HB"], theirs["LP"]}, 1)
+	answers := b.compare(agreement{relative: 1e-5, share: 1},
+		[]float64{found["hopf"], found["fold"]}, []float64{cmp.Or(theirs["HB"], -1), cmp.Or(theirs["LP"], -1)}, 1)
 	row("AUTO-07p, compiling the model and following one branch", seconds(compiling+solving), times((compiling+solving)/ours.cpu), answers)
 	row("AUTO-07p, already compiled", seconds(solving), times(solving/ours.cpu), "")
 }

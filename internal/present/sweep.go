@@ -100,7 +100,11 @@ func (s *sweepView) writeCSV(w io.Writer) error {
 func (s *sweepView) summary() []report.Block {
 	var axes []report.Text
 	for _, axis := range s.Vary {
-		axes = append(axes, report.T(len(axis.Values), " values of ", s.axisName(axis.Name), " from ", axis.Lo, " to ", axis.Hi))
+		text := report.T(len(axis.Values), " values of ", s.axisName(axis.Name), " from ", axis.Lo, " to ", axis.Hi)
+		if len(axis.Values) == 1 {
+			text = report.T(s.axisName(axis.Name), " = ", axis.Lo)
+		}
+		axes = append(axes, text)
 	}
 	blocks := []report.Block{report.P("Swept over ", report.Join(" by ", axes), ".")}
 	if s.cells <= sweepListed {

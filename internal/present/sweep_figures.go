@@ -95,7 +95,7 @@ func (s *sweepView) curves() []*figure.Figure {
 		panels = slices.Insert(panels, len(main), s.curvePanel(spectrum...))
 	}
 	if len(panels) == 0 {
-		return nil
+		panels = append(panels, s.kindPanel())
 	}
 	s.shadeFailures(panels)
 	name, caption := "curves", "Values along "+s.axis(0).Label+"."
@@ -203,6 +203,15 @@ func (s *sweepView) curvePanel(columns ...epidyn.SweepColumn) figure.Panel {
 		}
 	}
 	return panel
+}
+
+func (s *sweepView) kindPanel() figure.Panel {
+	cells, x := s.drawn(0, sweepPixels)
+	y := make([]float64, len(cells))
+	for i, cell := range cells {
+		y[i] = float64(s.Attractor[cell])
+	}
+	return figure.Panel{X: s.axis(0), Y: figure.Axis{Categories: s.Kinds}, Layers: []figure.Layer{figure.Points(x, y).Sized(0.5)}}
 }
 
 // shadeFailures marks the stretches in which orbits diverged or failed.

@@ -63,14 +63,17 @@ func (p *sweepPlane) heatLayers(c epidyn.SweepColumn) []figure.Layer {
 	heat := figure.Heat(p.x, p.y, z, figure.Axis{Label: p.label(c)})
 	heat.Centre, heat.Diverging = sweepThreshold(c)
 	if c.Role == "quantity" {
-		layers := []figure.Layer{heat, figure.Contour(p.x, p.y, z).Sized(0.7)}
-		if heat.Diverging {
-			layers = append(layers, figure.Contour(p.x, p.y, z, heat.Centre).Sized(2))
+		if !heat.Diverging {
+			return []figure.Layer{heat, figure.Contour(p.x, p.y, z).Sized(0.7)}
+		}
+		layers := []figure.Layer{heat, figure.Contour(p.x, p.y, z, heat.Centre).Sized(2)}
+		if levels := sweepLevels(z, heat.Centre); len(levels) > 0 {
+			layers = append(layers, figure.Contour(p.x, p.y, z, levels...).Sized(0.7))
 		}
 		return layers
 	}
 	// A few superstable cells would take up the whole scale.
-	if finite := slices.DeleteFunc(slices.Clone(z), func(v float64) bool { return math.IsNaN(v - v) }); heat.Diverging && len(finite) > 100 {
+	if finite := sweepFinite(z); heat.Diverging && len(finite) > 100 {
 		heat.Scale.Min, heat.Scale.Max = sweepLowEnd(finite), slices.Max(finite)
 	}
 	classes := []figure.Class{{Label: "diverged", Color: figure.Grey}, {Label: "failed", Color: figure.Ink}}
@@ -81,6 +84,30 @@ func (p *sweepPlane) heatLayers(c epidyn.SweepColumn) []figure.Layer {
 		return math.NaN()
 	})
 	return []figure.Layer{heat, figure.ClassMap(p.x, p.y, lost, classes)}
+}
+
+func sweepFinite(values []float64) []float64 {
+	return slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+}
+
+// sweepLevels are up to eight round values among z, without the threshold, which has a line of its own.
+func sweepLevels(z []float64, threshold float64) (levels []float64) {
+	if z = sweepFinite(z); len(z) == 0 {
+		return nil
+	}
+	lo, hi := slices.Min(z), slices.Max(z)
+	if !(hi-lo > 1e-9*math.Abs(hi)) {
+		return nil
+	}
+	unit := math.Pow(10, math.Floor(math.Log10((hi-lo)/8)))
+	multiples := []float64{1, 2, 5, 10, 20}
+	step := unit * multiples[slices.IndexFunc(multiples, func(m float64) bool { return 8*m*unit >= hi-lo })]
+	for k := math.Ceil(lo / step); k*step < hi; k++ {
+		if math.Abs(k*step-threshold) > step/10 {
+			levels = append(levels, k*step)
+		}
+	}
+	return levels
 }
 
 // sweepLowEnd is about the second percentile.

@@ -30,9 +30,10 @@ type plan struct {
 	// observed has the graph of each Orbit column, and then of each state that tells basins apart.
 	observed    []expr.Expr
 	basinStates []int
-	integrates  bool // some quantity follows an orbit
-	finder      *attractor.Finder
-	doneBefore  int // the cells before those that the finder is working on
+	// Some quantity follows an orbit for a time, or to its attractor.
+	integrates, settles bool
+	finder              *attractor.Finder
+	doneBefore          int // the cells before those that the finder is working on
 }
 
 func newPlan(m *model.Model, request Request) (*plan, error) {
@@ -138,7 +139,7 @@ func (p *plan) add(text string) error {
 		return fault.Input("--of %s: totals run along one orbit, so they belong to simulate", text)
 	case !needs.States && !needs.Time:
 		p.columns = append(p.columns, Column{Name: text, Role: Quantity})
-		p.integrates = p.integrates || needs.Orbit || needs.Attractor
+		p.integrates, p.settles = p.integrates || needs.Orbit, p.settles || needs.Attractor
 	case !needs.States || needs.Constants:
 		return fault.Input("--of %s: an orbit diagram shows an expression of states and parameters alone", text)
 	case len(p.Axes) > 1:
@@ -179,7 +180,7 @@ func (p *plan) defaultCount() int {
 		counts = [2]int{1000, 256}
 	case p.needsAttractors():
 		counts[1] = 40
-	case p.integrates:
+	case p.integrates || p.settles:
 		counts[1] = 64
 	}
 	return counts[len(p.Axes)-1]

@@ -85,6 +85,8 @@ func Run(ctx context.Context, m *model.Model, request Request) (*Result, error) 
 		if err := p.findAttractors(ctx, result); err != nil {
 			return nil, err
 		}
+	} else if a := p.Attractor; !p.settles && (a.Transient != 0 || a.Steps != 0 || a.Strobe != 0) {
+		result.Warnings = append(result.Warnings, "--transient, --steps and --strobe concern attractors, and have no effect on these quantities")
 	}
 	if err := p.evaluateQuantities(ctx, result); err != nil {
 		return nil, err

@@ -100,6 +100,8 @@ func TestKnownAttractors(t *testing.T) {
 		{"sir-vaccination", values{"A": 5.5}, Chaotic, 0, 0.2582, 0.01},
 
 		{logistic, values{"r": 2.9999}, Equilibrium, 1, math.Log(0.9999), 1e-9},
+		{logistic, values{"r": 3}, Unsettled, 0, 0, 1e-4},
+		{"state x = 0.1\nx[n+1] = x*exp(2*(1 - x))", nil, Unsettled, 0, 0, 1e-4},
 		{logistic, values{"r": 3.2}, Periodic, 2, math.Log(0.16) / 2, 1e-9},
 		{logistic, values{"r": 0.5}, Equilibrium, 1, math.Log(0.5), 1e-9},
 		{logistic, values{"r": 4}, Chaotic, 0, math.Ln2, 0.002},

@@ -21,6 +21,8 @@ const (
 	slightDecay, slightGrowth = 2, 5
 	// driftShare is how far the bounds of a settled orbit may move, as a share of its extent.
 	driftShare = 0.05
+	// Over longSteps of a map the bounds are sharp enough to show the crawl at a bifurcation point.
+	longDriftShare, longSteps = 0.01, 2 * defaultSteps
 	// escapeFactor is the multiple of its start beyond which a growing orbit counts as diverged.
 	escapeFactor = 1e9
 )
@@ -111,20 +113,24 @@ func (e *evidence) drifting() bool {
 		for k, peak := range e.peaks {
 			halves[2*k/len(e.peaks)] = halves[2*k/len(e.peaks)].with(peak.Value)
 		}
-		return moved(halves[0], halves[1], 0)
+		return e.moved(halves[0], halves[1], 0)
 	}
 	stateScales(e.scales, e.end, e.starts)
 	for i, early := range e.early {
-		if moved(early, e.late[i], returnTolerance*e.scales[i]) {
+		if e.moved(early, e.late[i], returnTolerance*e.scales[i]) {
 			return true
 		}
 	}
 	return false
 }
 
-func moved(early, late bounds, noise float64) bool {
+func (e *evidence) moved(early, late bounds, noise float64) bool {
+	share := driftShare
+	if e.m.Discrete && e.duration >= longSteps {
+		share = longDriftShare
+	}
 	extent := max(early.hi, late.hi) - min(early.lo, late.lo)
-	return extent > noise && math.Abs(late.hi-early.hi)+math.Abs(late.lo-early.lo) > driftShare*extent
+	return extent > noise && math.Abs(late.hi-early.hi)+math.Abs(late.lo-early.lo) > share*extent
 }
 
 // resting reports whether no state moved by more than a share of its scale.
