@@ -14,7 +14,12 @@ import (
 // An equilibrium fails to attract every positive start if it is unstable, if another equilibrium is
 // positive or is a sink, or if an orbit ends elsewhere. Nothing here can show that it does attract.
 
-const attractionNote = "attraction was tested against instability, other equilibria and some orbits"
+func (s *statement) attractionNote() string {
+	if s.scope.Model.Derivative != nil {
+		return "attraction was tested against instability and other equilibria"
+	}
+	return "attraction was tested against instability, other equilibria and some orbits"
+}
 
 // attractionMargin is negative where the equilibria show that a site does not attract.
 func attractionMargin(ctx context.Context, probe *quantity.Probe, site quantity.Site) float64 {

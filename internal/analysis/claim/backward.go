@@ -53,22 +53,24 @@ func (t *trial) seekAlong(main *search, strain int, strains []int) (refuted bool
 	t.graded = append(t.graded, slope)
 	h := t.newSpace(conditions, expr.Lt(slope, expr.Zero), usualDecades).newSearch()
 	found := func() bool {
-		refuted = h.testBeside(main)
+		refuted = h.testBeside(main, h.suspects.samples, 0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 0)
+		h.suspects = shortlist{}
 		return refuted
 	}
 	count := t.evaluations(h.space, 2*len(strains))
 	if h.sample(count / 6); found() || h.met == 0 {
 		return refuted
 	}
+	if h.testBeside(main, h.typical[:min(len(h.typical), 2)], 0.1) {
+		return true
+	}
 	h.optimise(count, found)
 	return refuted
 }
 
-// testBeside moves from each backward threshold into the region below it, as far as the claim fails.
-func (h *search) testBeside(main *search) bool {
-	suspects := h.suspects.samples
-	h.suspects = shortlist{}
-	for _, s := range suspects {
+// testBeside tests the claim to both sides of some thresholds, at those relative distances.
+func (h *search) testBeside(main *search, thresholds []sample, shifts ...float64) bool {
+	for _, s := range thresholds {
 		point := h.place.Eval(nil, s.position)
 		if !h.complete(point) || h.failures >= maxFailures {
 			continue
@@ -79,7 +81,7 @@ func (h *search) testBeside(main *search) bool {
 		} else if len(h.solved) > 0 {
 			index = h.solved[0].index
 		}
-		for _, shift := range []float64{0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 0} {
+		for _, shift := range shifts {
 			for _, factor := range []float64{1 - shift, 1 + shift} {
 				moved := slices.Clone(point)
 				moved[index] *= factor

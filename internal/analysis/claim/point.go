@@ -38,7 +38,7 @@ func (s *statement) judgeAtPoint(ctx context.Context) Result {
 		result.Met, result.Unsure = 0, true
 		result.Notes = []string{"the claim could not be evaluated: " + reasons(at.Doubts)}
 	case s.uses(quantity.Attracts, s.conclusion):
-		result.Verdict, result.Notes = Held, []string{attractionNote}
+		result.Verdict, result.Notes = Held, []string{s.attractionNote()}
 	default:
 		result.Verdict, result.Unsure = Held, true
 		result.Notes = []string{"the claim lies within the error of the computation, so it is neither proved nor refuted"}

@@ -23,6 +23,8 @@ type statement struct {
 	sides []side
 	// variables are the parameters, the states and the clock. A point is a value for each.
 	variables []variable
+	// longLooks counts the orbits that were followed far, and did not refute attraction.
+	longLooks int
 }
 
 // setting gives the variable of that index a value.

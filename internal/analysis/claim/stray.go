@@ -19,12 +19,15 @@ import (
 // The orbits that test attraction.
 const (
 	orbitPoints  = 24 // at an effort of 1
-	startsAPoint = 4
-	quickSteps   = 4000 // of the integrator, in a first look
+	startsAPoint = 5
+	quickSteps   = 20_000 // of the integrator, in a first look
 	// An orbit counts as elsewhere only after relaxations times the slowest time of the equilibrium,
-	// if that is at most maxTransient steps, or as many of its fastest oscillation.
-	relaxations  = 200
-	maxTransient = 2e6
+	// which may be at most maxIterations of a map, or maxRadians of a flow's oscillation about it.
+	relaxations   = 100
+	maxIterations = 1e6
+	maxRadians    = 2e4
+	// maxLongLooks bounds the orbits of one claim that are followed that far in vain.
+	maxLongLooks = 4
 )
 
 // seekOrbits follows orbits at the points where the equilibrium is least damped, and at typical ones.
@@ -39,6 +42,7 @@ func (t *trial) seekOrbits() (refuted bool) {
 		for _, s := range slices.Concat(typical[:min(len(typical), count*3/4)], h.promising.samples[:min(len(h.promising.samples), count/4)]) {
 			point := h.place.Eval(nil, s.position)
 			if s.meets() && t.ctx.Err() == nil && h.confirm(point, true) != nil {
+				t.longLooks = -maxLongLooks // rounding the point takes some more
 				return h.refuteAt(point, true)
 			}
 		}
@@ -49,22 +53,41 @@ func (t *trial) seekOrbits() (refuted bool) {
 // hasStray looks for a positive start whose orbit certainly does not end at the site.
 func (x *examination) hasStray(site quantity.Site) bool {
 	params, _, _ := split(x.scope.Model, interval.Floats(x.point))
-	state := interval.Floats(x.Equilibrium(site))
-	finder, err := attractor.New(x.scope.Model, attractor.Options{Options: orbit.Options{RTol: 1e-6, MaxSteps: quickSteps}})
-	if err != nil {
+	solver, err := orbit.New(x.scope.Model, orbit.Query{}, orbit.Options{RTol: 1e-7, MaxSteps: quickSteps})
+	if err != nil || x.scope.Model.Derivative != nil {
 		return false
 	}
+	state := interval.Floats(x.Equilibrium(site))
+	time, affordable := x.relaxationTime(site)
 	for _, start := range x.starts(params, state) {
-		found, err := finder.One(x.ctx, params, start)
-		if err != nil || found.Note != "" {
-			continue
-		}
-		if fate := x.fate(site, params, start, found.Kind); fate != "" {
-			x.against.Start, x.against.Fate = start, fate
-			return true
+		o, err := solver.One(x.ctx, orbit.Run{Params: params, Starts: start, To: time})
+		switch {
+		case err != nil:
+		case o.Status == orbit.Diverged || o.Status == orbit.Undefined:
+			if x.scope.Model.Discrete && x.escapes(start) || !x.scope.Model.Discrete && x.blowsUp(params, start) {
+				x.against.Start, x.against.Fate = start, "grows without bound"
+				return true
+			}
+		case affordable && x.longLooks < maxLongLooks && !isBeside(o.State, state, start):
+			if fate := x.fate(params, start, time); fate != "" {
+				x.against.Start, x.against.Fate = start, fate
+				return true
+			}
+			x.longLooks++
 		}
 	}
 	return false
+}
+
+// isBeside reports that an orbit has covered nearly all the way from its start to an equilibrium.
+func isBeside(end, equilibrium, start []float64) bool {
+	left, whole := 0.0, 0.0
+	for i, target := range equilibrium {
+		if !math.IsNaN(target) {
+			left, whole = max(left, math.Abs(end[i]-target)), max(whole, math.Abs(start[i]-target))
+		}
+	}
+	return left <= 1e-5*whole
 }
 
 // starts are the model's own, and others scattered over the size of the equilibrium. They are positive,
@@ -79,7 +102,8 @@ func (x *examination) starts(params, state []float64) [][]float64 {
 		start := slices.Clone(own)
 		for i := range start {
 			if try > 0 || start[i] <= 0 {
-				start[i] = roundTo(size*math.Pow(10, 0.5-3*random.Float64()*random.Float64()), 2)
+				top := [...]float64{0, 0, 1.5, 0.5, 3}[try%startsAPoint] // in orders of magnitude above the size
+				start[i] = roundTo(size*math.Pow(10, top-3*random.Float64()*random.Float64()), 2)
 			}
 		}
 		values := map[expr.Expr]float64{}
@@ -100,50 +124,54 @@ func (x *examination) starts(params, state []float64) [][]float64 {
 	return found
 }
 
-// fate confirms a first look at an orbit, and words it. It is empty if the orbit may yet arrive.
-func (x *examination) fate(site quantity.Site, params, start []float64, first attractor.Kind) string {
+// fate words the attractor on which an orbit lies after that time, at two tolerances. It is empty if
+// the orbit may yet arrive.
+func (x *examination) fate(params, start []float64, transient float64) string {
 	m := x.scope.Model
+	options := attractor.Options{Transient: transient, Steps: transient / 2}
+	if m.Discrete {
+		options = attractor.Options{Transient: maxIterations} // chaos can be a long transient
+	}
+	var found attractor.Attractor
+	for _, options.RTol = range []float64{1e-8, 1e-11} {
+		finder, err := attractor.New(m, options)
+		if err != nil {
+			return ""
+		}
+		found, err = finder.One(x.ctx, params, start)
+		if err != nil || found.Note != "" || !slices.Contains([]attractor.Kind{attractor.Periodic, attractor.QuasiPeriodic, attractor.Chaotic}, found.Kind) {
+			return ""
+		}
+	}
 	switch {
-	case first == attractor.Diverged && m.Discrete && x.escapes(start):
-		return "grows without bound"
-	case first == attractor.Diverged && !m.Discrete && x.blowsUp(params, start):
-		return "grows without bound"
-	case first != attractor.Periodic && first != attractor.QuasiPeriodic && first != attractor.Chaotic:
-		return ""
-	}
-	transient, ok := x.relaxationTime(site)
-	if !ok {
-		return ""
-	}
-	finder, err := attractor.New(m, attractor.Options{Options: orbit.Options{RTol: 1e-11}, Transient: transient})
-	if err != nil {
-		return ""
-	}
-	found, err := finder.One(x.ctx, params, start)
-	switch {
-	case err != nil || found.Note != "" || found.Kind != first:
-		return ""
-	case first == attractor.Periodic && m.Discrete:
+	case found.Kind != attractor.Periodic:
+		return fmt.Sprintf("stays on a %s attractor", found.Kind)
+	case m.Discrete:
 		return fmt.Sprintf("ends on a cycle of period %d", found.Period)
-	case first == attractor.Periodic:
-		return fmt.Sprintf("ends on a cycle of duration %.6g", found.CycleTime)
 	}
-	return fmt.Sprintf("stays on a %s attractor", found.Kind)
+	return fmt.Sprintf("ends on a cycle of duration %.6g", found.CycleTime)
 }
 
 // relaxationTime is long enough for any orbit that spirals or creeps to the site to have arrived.
+// Where that is too long to afford, it is a time for a first look alone.
 func (x *examination) relaxationTime(site quantity.Site) (time float64, affordable bool) {
 	discrete := x.scope.Model.Discrete
-	slowest, fastest := math.Inf(1), 0.0
+	slowest, fastest, frequency := math.Inf(1), 0.0, 0.0
 	for _, value := range x.Eigenvalues(site) {
 		z := value.Complex128()
-		slowest, fastest = min(slowest, math.Abs(linalg.Growth(z, discrete))), max(fastest, cmplx.Abs(z))
+		slowest = min(slowest, math.Abs(linalg.Growth(z, discrete)))
+		fastest, frequency = max(fastest, cmplx.Abs(z)), max(frequency, imag(z))
 	}
-	if discrete {
-		time = math.Ceil(max(relaxations/slowest, maxTransient/20))
-		return time, time <= maxTransient
+	time = relaxations / slowest
+	switch {
+	case discrete && time <= maxIterations/10:
+		return math.Ceil(max(time, 1000)), true
+	case discrete:
+		return 1000, false
+	case time*frequency <= maxRadians && time*fastest < 1e12 && time > 0:
+		return time, true
 	}
-	return relaxations / slowest, relaxations/slowest*fastest <= maxTransient/10
+	return relaxations / cmp.Or(fastest, 1), false
 }
 
 // escapes iterates a map in intervals, which neither overflow nor round to zero, until it has grown

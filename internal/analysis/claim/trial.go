@@ -84,7 +84,7 @@ func (t *trial) evaluations(s *space, shares int) int {
 
 func (t *trial) evaluator(graph expr.Expr) *quantity.Evaluator {
 	ev := t.scope.Evaluator(graph)
-	ev.Closed, ev.Damping, ev.Attraction = true, true, attractionMargin
+	ev.Closed, ev.Hasty, ev.Damping, ev.Attraction = true, true, true, attractionMargin
 	return ev
 }
 
@@ -207,14 +207,19 @@ func (t *trial) prove() bool {
 }
 
 // proofCovers reports that a proof may stand as the verdict. It speaks only of the points at which the
-// conclusion has a value, which is how an identity is meant, but not always an inequality.
+// conclusion has a value, which is how an identity is meant, but not always an inequality. And it rests
+// on formulas for general parameters, from which an equality in the premise may lead away.
 func (t *trial) proofCovers() bool {
+	const examined = 3
 	for _, h := range t.searches {
-		for _, s := range h.typical {
-			if s.conclusion != 0 || onlyEqualities(t.conclusion) {
-				continue
-			}
+		doubtful := slices.DeleteFunc(slices.Clone(h.typical), func(s sample) bool { return s.conclusion != 0 || onlyEqualities(t.conclusion) })
+		for _, s := range doubtful[:min(len(doubtful), 4*examined)] {
 			if x := h.examineAt(h.place.Eval(nil, s.position)); x != nil && !x.Of(t.conclusion).Defined() {
+				return false
+			}
+		}
+		for _, s := range h.typical[:min(len(h.typical), examined*len(h.solved))] {
+			if x := h.examineAt(h.place.Eval(nil, s.position)); x != nil && x.Of(t.conclusion).IsZero() {
 				return false
 			}
 		}
@@ -264,7 +269,7 @@ func (t *trial) explain(total tally) {
 		t.note("an equality in the premise could not be solved for a variable")
 	}
 	if r.Verdict == Held && t.uses(quantity.Attracts, t.conclusion) {
-		t.note(attractionNote)
+		t.note("%s", t.attractionNote())
 	}
 	if t.unconfirmed != "" {
 		r.Unsure = true

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/epidyn/epidyn/internal/analysis/equilibrium"
 	"github.com/epidyn/epidyn/internal/analysis/formula"
 	"github.com/epidyn/epidyn/internal/expr"
 )
@@ -76,8 +77,27 @@ func (sc *Scope) closedSite(ctx context.Context, site Site) *closedSite {
 		if !ok {
 			return nil
 		}
-		return sc.choose(site, list)
+		if c := sc.choose(site, list); c != nil && sc.agreesWithSolver(ctx, site, c) {
+			return c
+		}
+		return nil
 	})
+}
+
+// agreesWithSolver compares a closed form with the numerical route at the model's own values. Those
+// may be special, as when births equal deaths, and then so are most points near them that a user asks for.
+func (sc *Scope) agreesWithSolver(ctx context.Context, site Site, c *closedSite) bool {
+	probe := sc.Probe()
+	probe.MoveTo(sc.Model.ParamValues())
+	found := probe.site(ctx, site)
+	values := expr.Compile(append([]expr.Expr{expr.All(c.regular, c.accurate), c.exists}, c.state...), sc.Model.ParamSymbols()).Eval(nil, probe.params)
+	switch {
+	case found.special != nil:
+		return false
+	case found.state == nil || values[0] == 0:
+		return true
+	}
+	return values[1] == 1 && (equilibrium.Same(found.state, values[2:]) || (site != DiseaseFree && !found.continuum))
 }
 
 // choose writes out the rule that picks one of several equilibria.
@@ -199,6 +219,9 @@ func (p *Probe) closedMotions(ctx context.Context, site Site) [][]float64 {
 // unless all have closed forms.
 func (sc *Scope) allBranches(ctx context.Context) []expr.Expr {
 	return derived(ctx, sc, "all branches", func() (graphs []expr.Expr) {
+		if len(sc.Model.Base().ReduceAt(sc.Model.ParamValues()).Totals) > len(sc.balance().Totals) {
+			return nil
+		}
 		all, _ := sc.book().Equilibria(ctx)
 		list, _ := sc.branches(all, func(*formula.Family) bool { return true })
 		for _, b := range list {

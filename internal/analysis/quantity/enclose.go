@@ -1,6 +1,7 @@
 package quantity
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -58,10 +59,17 @@ func (e *Enclosure) atom(a Atom) interval.Interval {
 	if a.Kind.OnSite() {
 		return e.onSite(a)
 	}
-	if form := e.scope.closed(e.ctx, a); form.value.Valid() && e.Of(form.regular).IsTrue() && e.Of(form.value).Defined() {
+	if form := e.scope.closed(e.ctx, a); form.value.Valid() && e.formHolds(a) && e.Of(form.regular).IsTrue() && e.Of(form.value).Defined() {
 		return e.Of(form.value)
 	}
 	return e.estimate(a)
+}
+
+// formHolds applies isGeneral to the equilibrium on which a closed form rests.
+func (e *Enclosure) formHolds(a Atom) bool {
+	site := cmp.Or(e.scope.root(a).Site, DiseaseFree)
+	c := e.scope.closedSite(e.ctx, site)
+	return c == nil || e.isGeneral(site, c)
 }
 
 // estimate takes the value at a tight tolerance, and its error from how far other runs differ.

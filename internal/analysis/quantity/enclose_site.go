@@ -28,14 +28,26 @@ func (e *Enclosure) site(site Site) *enclosedSite {
 }
 
 func (e *Enclosure) locate(site Site) *enclosedSite {
-	if c := e.scope.closedSite(e.ctx, site); c != nil && e.Of(c.regular).IsTrue() {
+	if c := e.scope.closedSite(e.ctx, site); c != nil && e.isGeneral(site, c) {
 		switch exists := e.Of(c.exists); {
 		case exists.IsTrue():
 			return &enclosedSite{exists: exists, state: e.All(c.state)}
-		case exists.IsZero():
+		case exists.IsZero() && e.probe.Equilibrium(e.ctx, site) == nil:
 			return &enclosedSite{exists: exists}
 		}
 	}
+	return e.locateNumerically(site)
+}
+
+// isGeneral reports that the point is none of the special ones at which a closed form may miss
+// equilibria: there the solver finds a continuum that the formulas do not know.
+func (e *Enclosure) isGeneral(site Site, c *closedSite) bool {
+	found := e.probe.site(e.ctx, site)
+	known := len(c.branches) == 1 && c.branches[0].family == nil
+	return found.special == nil && (!found.continuum || known) && e.Of(c.regular).IsTrue()
+}
+
+func (e *Enclosure) locateNumerically(site Site) *enclosedSite {
 	found := e.probe.site(e.ctx, site)
 	guess := found.state
 	listed, complete := e.probe.Enumerate(e.ctx)

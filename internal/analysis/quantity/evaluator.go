@@ -98,6 +98,8 @@ func explain(x float64, atoms []int, atom func(int) Value) Value {
 type Probe struct {
 	// Closed takes the coordinates of equilibria from their closed forms, unchecked, where there are any.
 	Closed bool
+	// Hasty shortens the numerical search for equilibria, at the risk of missing one.
+	Hasty bool
 	// Damping grades a predicate by each eigenvalue's angle, and not by its distance from the boundary.
 	Damping bool
 	// Attraction gives the margin of attracts.

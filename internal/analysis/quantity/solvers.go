@@ -21,10 +21,14 @@ type solved struct {
 }
 
 func (p *Probe) solver() *equilibrium.Solver {
-	return own(p, "solver", func() *equilibrium.Solver {
+	solver := own(p, "solver", func() *equilibrium.Solver {
 		solver, _ := equilibrium.NewSolver(p.scope.Model) // reading a site has checked the model
 		return solver
 	})
+	if solver.Effort = 1; p.Hasty {
+		solver.Effort = 0.25
+	}
+	return solver
 }
 
 // search lists the equilibria of the equations as typed. Only the end of ctx can make it fail.
@@ -118,22 +122,20 @@ func (sc *Scope) Absent(site Site, states [][]float64) bool {
 }
 
 // Cost estimates the microseconds that the atoms of the graphs take at one point, for a Probe that
-// is Closed.
+// is Closed and Hasty.
 func (sc *Scope) Cost(ctx context.Context, graphs ...expr.Expr) float64 {
 	n := float64(len(sc.Model.States))
-	spectrum, search := 1+n*n*(1+n/8), 150*n*n
+	spectrum, search := 2+n*n*(0.5+n/60), 400+25*n*n
 	if n <= 2 {
 		spectrum = 1
 	}
 	parts := map[any]float64{}
 	for _, a := range sc.Atoms(graphs...) {
 		switch root := sc.root(a); {
-		case root.Kind == R0:
-			parts[DiseaseFree] = max(parts[DiseaseFree], 15*n*n)
-		case root.Kind == BranchSlope:
-			parts[root] = 2 * spectrum
+		case root.Kind == R0 || root.Kind == BranchSlope:
+			parts[root] = 5 + spectrum/2
 			if sc.closedSite(ctx, DiseaseFree) == nil {
-				parts[DiseaseFree] = 15 * n * n
+				parts[DiseaseFree] = search / 4
 			}
 		case root.Kind.OnSite():
 			parts[[2]any{root.Site, "spectrum"}] = spectrum
