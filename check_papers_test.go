@@ -72,7 +72,7 @@ func TestVerdictsOnTheExamples(t *testing.T) {
 	for _, name := range epidyn.Examples() {
 		effort := 0.05
 		if name == "two-strain" {
-			effort = 0.4 // its failures lie in thin regions
+			effort = 0.2 // its failures lie in thin regions
 		}
 		t.Run(name, func(t *testing.T) { checkExample(t, name, epidyn.CheckOptions{Effort: effort}) })
 	}

@@ -60,10 +60,10 @@ func TestStrategyClosesInAlongANarrowValley(t *testing.T) {
 		return math.Hypot(1000*(x[0]-x[1]), x[0]+x[1]+x[2]-0.9) + math.Abs(x[2]-0.3)
 	}
 	start, random := []float64{-0.5, 0.5, 0}, rand.New(rand.NewPCG(1, 1))
-	s := newStrategy(start, valley(start), 0.15)
-	for i := 0; i < 3000 && s.advance(random, valley); i++ {
+	s := newStrategy(start, 0.15)
+	for i := 0; i < 2000 && s.advance(random, valley); i++ {
 	}
-	if s.cost > 1e-6 {
-		t.Errorf("the least cost found is %g, at %v", s.cost, s.best)
+	if valley(s.mean) > 1e-6 {
+		t.Errorf("the search ended at %v, with a cost of %g", s.mean, valley(s.mean))
 	}
 }

@@ -1,6 +1,7 @@
 package claim
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -10,91 +11,81 @@ import (
 	"github.com/epidyn/epidyn/internal/numeric/linalg"
 )
 
-// strategy is the (1+1) evolution strategy with covariance adaptation (Suttorp, Hansen and Igel 2009).
-// It needs only the order of costs, so it follows a wall, such as a premise's boundary, as it does a
-// valley. Gonum's CmaEsChol does not scale its samples by its step size, and is far slower to close in.
+// strategy is the matrix adaptation evolution strategy of Beyer and Sendhoff. It needs only the order
+// of costs, so it follows a wall, such as a premise's boundary, as it does a valley. Gonum's CmaEsChol
+// does not scale its samples by its step size, and is far slower to close in.
 type strategy struct {
-	best []float64
-	cost float64
+	mean   []float64
+	step   float64
+	shape  [][]float64 // takes a normal vector to a direction
+	path   []float64
+	brood  []offspring
+	weight []float64 // of the better half of the brood
 
-	step, successRate float64
-	path              []float64
-	factor, inverse   [][]float64 // of the covariance: C = A Aᵀ, and A⁻¹
+	fade, learnFromPath, learnFromBrood, mass float64
 }
 
-func newStrategy(start []float64, cost, step float64) *strategy {
-	n := len(start)
-	s := &strategy{
-		best: slices.Clone(start), cost: cost, step: step, successRate: targetRate,
-		path: make([]float64, n), factor: linalg.NewMatrix(n, n), inverse: linalg.NewMatrix(n, n),
+type offspring struct {
+	normal, direction []float64
+	cost              float64
+}
+
+func newStrategy(start []float64, step float64) *strategy {
+	n := float64(len(start))
+	s := &strategy{mean: slices.Clone(start), step: step, shape: linalg.NewMatrix(len(start), len(start)), path: make([]float64, len(start))}
+	for i := range start {
+		s.shape[i][i] = 1
 	}
-	for i := range n {
-		s.factor[i][i], s.inverse[i][i] = 1, 1
+	for range 4 + int(3*math.Log(n+1)) {
+		s.brood = append(s.brood, offspring{normal: make([]float64, len(start)), direction: make([]float64, len(start))})
 	}
+	for i := range len(s.brood) / 2 {
+		s.weight = append(s.weight, math.Log(float64(len(s.brood)+1)/float64(2*i+2)))
+	}
+	floats.Scale(1/floats.Sum(s.weight), s.weight)
+	s.mass = 1 / floats.Dot(s.weight, s.weight)
+	s.fade, s.learnFromPath = (s.mass+2)/(n+s.mass+5), 2/((n+1.3)*(n+1.3)+s.mass)
+	s.learnFromBrood = min(1-s.learnFromPath, 2*(s.mass-2+1/s.mass)/((n+2)*(n+2)+s.mass))
 	return s
 }
 
-const (
-	targetRate    = 2.0 / 11
-	rateSmoothing = 1.0 / 12
-	stallRate     = 0.44 // above it the step is too short for its direction to mean anything
-)
-
-// advance tries one step, within the cube from -1 to 1. It reports whether steps still have a length.
+// advance breeds one generation within the cube from -1 to 1. It reports whether the costs still differ.
 func (s *strategy) advance(random *rand.Rand, cost func([]float64) float64) bool {
-	n := len(s.best)
-	normal, trial := make([]float64, n), make([]float64, n)
-	for i := range normal {
-		normal[i] = random.NormFloat64()
+	trial := make([]float64, len(s.mean))
+	for k := range s.brood {
+		child, outside := &s.brood[k], 0.0
+		for i := range child.normal {
+			child.normal[i] = random.NormFloat64()
+		}
+		for i, row := range s.shape {
+			child.direction[i] = floats.Dot(row, child.normal)
+			free := s.mean[i] + s.step*child.direction[i]
+			trial[i] = max(-1, min(1, free))
+			outside += (free - trial[i]) * (free - trial[i])
+		}
+		child.cost = cost(trial)
+		child.cost += outside * math.Abs(child.cost)
 	}
-	direction := times(s.factor, normal)
-	for i := range trial {
-		trial[i] = max(-1, min(1, s.best[i]+s.step*direction[i]))
-	}
-	s.successRate *= 1 - rateSmoothing
-	if c := cost(trial); c <= s.cost {
-		s.best, s.cost = trial, c
-		s.successRate += rateSmoothing
-		s.adapt(direction)
-	}
-	length := linalg.MaxAbs(direction)
-	s.step = min(s.step*math.Exp((s.successRate-targetRate)/(1-targetRate)/(1+float64(n)/2)), 2/length)
-	return s.step*length > 1e-10
+	slices.SortStableFunc(s.brood, func(a, b offspring) int { return cmp.Compare(a.cost, b.cost) })
+	s.learn()
+	return s.brood[0].cost != s.brood[len(s.brood)-1].cost && s.step*linalg.MaxAbs(s.shape...) > 1e-10
 }
 
-// adapt stretches the covariance along the path of recent successes.
-func (s *strategy) adapt(direction []float64) {
-	n := float64(len(s.best))
-	fade, learn := 2/(n+2), 2/(n*n+6)
-	keep := 1 - learn
-	floats.Scale(1-fade, s.path)
-	if s.successRate < stallRate {
-		floats.AddScaled(s.path, math.Sqrt(fade*(2-fade)), direction)
-	} else {
-		keep += learn * fade * (2 - fade)
+// learn moves the mean to the better offspring, and stretches the shape along them and along their path.
+func (s *strategy) learn() {
+	floats.Scale(1-s.fade, s.path)
+	for k, w := range s.weight {
+		floats.AddScaled(s.mean, s.step*w, s.brood[k].direction)
+		floats.AddScaled(s.path, w*math.Sqrt(s.mass*s.fade*(2-s.fade)), s.brood[k].normal)
 	}
-	w := times(s.inverse, s.path)
-	size := floats.Dot(w, w)
-	if size == 0 {
-		return
+	for i, row := range s.shape {
+		along := floats.Dot(row, s.path)
+		floats.Scale(1-(s.learnFromPath+s.learnFromBrood)/2, row)
+		floats.AddScaled(row, s.learnFromPath/2*along, s.path)
+		for k, w := range s.weight {
+			floats.AddScaled(row, s.learnFromBrood/2*w*s.brood[k].direction[i], s.brood[k].normal)
+		}
 	}
-	scale, growth := math.Sqrt(keep), math.Sqrt(1+learn/keep*size)
-	pulled := make([]float64, len(w)) // wᵀ A⁻¹
-	for i, row := range s.inverse {
-		floats.AddScaled(pulled, w[i], row)
-	}
-	for i := range w {
-		floats.AddScaled(s.factor[i], (growth-1)/size*s.path[i], w)
-		floats.Scale(scale, s.factor[i])
-		floats.AddScaled(s.inverse[i], (1/growth-1)/size*w[i], pulled)
-		floats.Scale(1/scale, s.inverse[i])
-	}
-}
-
-func times(a [][]float64, x []float64) []float64 {
-	out := make([]float64, len(a))
-	for i, row := range a {
-		out[i] = floats.Dot(row, x)
-	}
-	return out
+	s.step *= math.Exp(s.fade / 2 * min(floats.Dot(s.path, s.path)/float64(len(s.path))-1, 1))
+	s.step = min(s.step, 1/linalg.MaxAbs(s.shape...))
 }

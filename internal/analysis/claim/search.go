@@ -145,7 +145,7 @@ func (h *search) optimise(count int, found func() bool) {
 	if len(h.free) == 0 {
 		return
 	}
-	perRun := 100 + 40*len(h.free)
+	perRun := 150 + 60*len(h.free)
 	starts := slices.Clone(h.promising.samples)
 	for run := 0; count > 0 && h.ctx.Err() == nil; run++ {
 		start := h.draw(nil)
@@ -172,7 +172,7 @@ func (h *search) optimise(count int, found func() bool) {
 func (h *search) descend(start []float64, nearness aim, evaluations int) int {
 	before, stopAt := h.tried, h.violations+enoughViolations
 	cost := func(position []float64) float64 { return h.visit(position).cost(nearness) }
-	s := newStrategy(start, cost(start), 0.15)
+	s := newStrategy(start, 0.15)
 	for moving := true; moving && h.tried-before < evaluations && h.violations < stopAt && h.ctx.Err() == nil; {
 		moving = s.advance(h.random, cost)
 	}
