@@ -152,8 +152,10 @@ func gainFigure(r *epidyn.ControlResult) *figure.Figure {
 	panel := figure.Panel{X: figure.Axis{Label: figure.Symbol(x)}, Y: figure.Axis{Label: figure.Symbol(y)}}
 	panel.Add(figure.Region(r.Region[x], r.Region[y]).Colored(figure.Sky).Named("stabilising gains"),
 		figure.Line(append(slices.Clone(r.Region[x]), r.Region[x][0]), append(slices.Clone(r.Region[y]), r.Region[y][0])).Sized(0.5),
-		figure.Marker(r.Gain[x], r.Gain[y], "in use").Colored(figure.Ink),
-		figure.Marker(0, 0, "no control").Colored(figure.Vermilion).Marked(figure.Cross, false))
+		figure.Marker(r.Gain[x], r.Gain[y], "in use").Colored(figure.Ink))
+	if len(r.Gain) == 2 { // a slice through more gains does not pass through zero
+		panel.Add(figure.Marker(0, 0, "no control").Colored(figure.Vermilion).Marked(figure.Cross, false))
+	}
 	return figure.New("gains", "The gains that stabilise the target. An unbounded region is cut off.", panel)
 }
 

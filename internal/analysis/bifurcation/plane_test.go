@@ -46,7 +46,7 @@ func TestCuspAndItsBistableWedge(t *testing.T) {
 	checkPlace(t, d.Points, Cusp, 0, 0, 1e-11)
 	equal(t, "curves", len(d.Curves), 1)
 	for _, at := range d.Curves[0].At {
-		near(t, "27 a² - 4 b³", 27*at[0]*at[0]-4*math.Pow(at[1], 3), 0, 1e-12)
+		near(t, "27 a² - 4 b³", 27*at[0]*at[0]-4*at[1]*at[1]*at[1], 0, 1e-12)
 	}
 	wedge := 8 / (15 * math.Sqrt(3)) // the integral of 4 (b/3)^(3/2)
 	near(t, "bistable area", area(d, otherKind, otherKind), wedge, 2e-3)

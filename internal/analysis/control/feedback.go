@@ -126,8 +126,8 @@ func (d *designer) feedback(ctx context.Context) error {
 			d.result.Closed[i] = 0 // placed there; a repeated eigenvalue computes to the square root of rounding
 		}
 	}
-	d.describeGains()
-	return d.show(ctx, best)
+	d.describeGains(ctx)
+	return cmp.Or(ctx.Err(), d.show(ctx, best))
 }
 
 // search tries gentler gains, and for OGY wider limits, until the orbit from the start values
@@ -173,13 +173,16 @@ func (d *designer) limits() []float64 {
 }
 
 // describeGains finds the stabilising gains around the one in use, or around a designed one if that fails.
-func (d *designer) describeGains() {
+func (d *designer) describeGains(ctx context.Context) {
 	r, centre := d.result, d.result.Gain
 	if !(d.growth(centre) < 0) {
 		centre = d.stabilise(1)
 	}
 	weights, order := make([]float64, len(centre)), make([]int, len(centre))
 	for i, name := range r.GainNames {
+		if ctx.Err() != nil {
+			return
+		}
 		lo, hi := d.span(centre, i)
 		r.Stable = append(r.Stable, Interval{name, lo, hi})
 		weights[i], order[i] = math.Abs(centre[i])*d.units[i], i

@@ -126,13 +126,14 @@ func (p plant) gainUnit(i int) float64 {
 const farGain = 1e6
 
 // exit is how many times direction can be added to a stabilising gain before stability is lost.
-func (p plant) exit(gain, direction []float64) float64 {
+// It looks from near to far, and is infinite if stability lasts that long.
+func (p plant) exit(gain, direction []float64, near, far float64) float64 {
 	moved := make([]float64, len(gain))
 	growth := func(distance float64) float64 { return p.growth(floats.AddScaledTo(moved, gain, distance, direction)) }
 	inside := 0.0
-	for distance := 1e-4; distance < farGain; distance *= 1.3 {
-		if growth(distance) >= 0 {
-			return continuation.Root(growth, inside, distance, growth(inside), growth(distance), 0)
+	for distance := near; inside < far; distance *= 1.3 {
+		if beyond := growth(distance); beyond >= 0 {
+			return continuation.Root(growth, inside, distance, growth(inside), beyond, 1e-14*distance)
 		}
 		inside = distance
 	}
@@ -144,9 +145,9 @@ func (p plant) span(gain []float64, i int) (lo, hi float64) {
 	unit := p.gainUnit(i)
 	direction := make([]float64, len(gain))
 	direction[i] = -unit
-	lo = gain[i] - unit*p.exit(gain, direction)
+	lo = gain[i] - unit*p.exit(gain, direction, 1e-3, farGain)
 	direction[i] = unit
-	return lo, gain[i] + unit*p.exit(gain, direction)
+	return lo, gain[i] + unit*p.exit(gain, direction, 1e-3, farGain)
 }
 
 // Line bounds the stabilising gains of a model with two states: Constant + Gains·k > 0.
@@ -200,7 +201,7 @@ func (p plant) region(gain []float64, i, j int) [][2]float64 {
 	for ray := range 180 {
 		sine, cosine := math.Sincos(float64(ray) * math.Pi / 90)
 		direction[i], direction[j] = cosine*width, sine*height
-		distance := min(p.exit(gain, direction), viewWidth/max(math.Abs(sine), math.Abs(cosine)))
+		distance := min(p.exit(gain, direction, 0.1, 2*viewWidth), viewWidth/max(math.Abs(sine), math.Abs(cosine)))
 		outline = append(outline, [2]float64{gain[i] + distance*direction[i], gain[j] + distance*direction[j]})
 	}
 	return outline
