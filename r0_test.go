@@ -65,6 +65,14 @@ state S = 1, I = 1
 infected I
 S' = r*S*(1 - (S + I)/K) - b*S*I
 I' = b*S*I - g*I`, 2.5},
+		"deaths and cumulative cases": {`param N = 1000, b = 0.6, g = 0.2, f = 0.01
+state S = N - 100, E = 0, I = 100, R = 0, D = 0, C = 0
+infected E, I
+S -> E : b*S*I/N
+E -> I : E
+I -> R : (1 - f)*g*I
+I -> D : f*g*I
+-> C : E`, 3},
 		"part immune at the start": {"param b = 0.01, g = 0.5\nstate R = 50, S = 40, E = 4, I = 6\ninfected I, E\n" +
 			"S' = -b*S*I\nE' = b*S*I - E\nI' = E - g*I\nR' = g*I", 1},
 	} {
@@ -109,8 +117,10 @@ func TestR0SaysWhereItIsNoThreshold(t *testing.T) {
 
 func TestR0NamesWhatIsMissing(t *testing.T) {
 	const seir = "state S = 9, E = 0, I = 1, R = 0\nS -> E : S*I\nE -> I : E\nI -> R : I\nR -> S : R\n"
+	const allee = "state S = 50, I = 1, J = 1\nS' = S*(1 - S/90)*(S/9 - 1) - S*I\nI' = S*I - 70*I\nJ' = I - J"
 	for source, want := range map[string]string{
-		seir: "--infected E,I",
+		allee: "try --infected I",
+		seir:  "--infected E,I",
 		seir + "infected E, I\n-> I : 0.1\nS -> : S":                                   "I gains even when nobody is infected",
 		seir + "infected E, I\nS -> R : sin(t)^2*S":                                    "--freeze",
 		"state I = 1, V = 1\nparam a = 1\ninfected I, V\nI' = a*V - I\nV' = 2*I - 3*V": "infections I = a*V",

@@ -89,7 +89,8 @@ func thresholdRange(ctx context.Context, m *model.Model, solver *equilibrium.Sol
 		}
 		return math.NaN()
 	}
-	for _, candidate := range byInfluence(m, generation, logR0) {
+	candidates := byInfluence(m, generation, logR0)
+	for _, candidate := range candidates {
 		p := m.Params[candidate.param]
 		factor := 1.25
 		if (candidate.elasticity > 0) == (base.R0 > 1) {
@@ -101,7 +102,11 @@ func thresholdRange(ctx context.Context, m *model.Model, solver *equilibrium.Sol
 			}
 		}
 	}
-	return Range{}, false
+	if len(candidates) == 0 {
+		return Range{}, false
+	}
+	p := m.Params[candidates[0].param]
+	return roundRange(p, p.Value/2, p.Value*1.5), true
 }
 
 type influence struct {
@@ -111,7 +116,7 @@ type influence struct {
 }
 
 // byInfluence orders the parameters by the size of R0's elasticity. Of equals, a rate of
-// transmission comes first.
+// transmission comes first, and a factor of 1, which is often a switch, last.
 func byInfluence(m *model.Model, generation *reproduction.Generation, logR0 func(int, float64) float64) []influence {
 	const nudge, mostTried = 1e-4, 60
 	transmits := expr.Symbols(generation.New...)
@@ -128,6 +133,9 @@ func byInfluence(m *model.Model, generation *reproduction.Generation, logR0 func
 		value := m.Params[i].Value
 		elasticity := (logR0(i, value*math.Exp(nudge)) - logR0(i, value*math.Exp(-nudge))) / (2 * nudge)
 		if rank := math.Round(1e4 * math.Abs(elasticity)); rank > 0 {
+			if value == 1 {
+				rank -= 0.5
+			}
 			list = append(list, influence{i, elasticity, rank})
 		}
 	}

@@ -17,7 +17,7 @@ type Reduction struct {
 	Totals []Total
 	// Counters are the states that only add up, such as cumulative deaths, and that no total fixes.
 	Counters []int
-	// Shared tells that some counters divide what is left of a conserved total among them.
+	// Shared tells that some counters take part in a conserved total, so that their values depend on the path.
 	Shared bool
 }
 
@@ -181,8 +181,19 @@ func insertRow(rows [][]expr.Residue, row []expr.Residue, order []int) bool {
 	return false
 }
 
-// addTotal records a law, unless it ties several counters together and so fixes none of them.
+// isHeadcount reports whether a law adds up people, with all the infected or none. A law such as
+// S + E + cumulative cases is none: it would not hold with the starting infected still susceptible.
+func (l law) isHeadcount(m *Model) bool {
+	weights := collect(m.Infected, func(i int) expr.Residue { return l.weights[i] })
+	return len(m.Infected) == 0 || (slices.Max(l.weights) == 1 && slices.Min(weights) == slices.Max(weights))
+}
+
+// addTotal records a law. It fixes a counter only if it is a headcount with no other counter in it.
 func (r *Reduction) addTotal(m *Model, l law, counters []int) {
+	if slices.Contains(counters, l.pivot) && !l.isHeadcount(m) {
+		r.Shared = true
+		return
+	}
 	sum, others := expr.Zero, []expr.Expr{}
 	for i, residue := range l.weights {
 		p, q, small := residue.Fraction()

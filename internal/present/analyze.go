@@ -137,7 +137,10 @@ func (p *paper) bifurcations() {
 		blocks = append(blocks, p.scan(scan)...)
 		if scan.Bifurcations != nil {
 			limits = StepLimitSentences(scan.Bifurcations)
-			brief = append(brief, pointsInBrief(scan), cautions(scan.Bifurcations.Warnings))
+			brief = append(brief, pointsInBrief(scan))
+			if !p.singleOutbreak() { // whose continuum the findings have explained
+				brief = append(brief, cautions(scan.Bifurcations.Warnings))
+			}
 		}
 		brief = append(brief, skipped(scan.Skipped, "bifurcations", "branches in "+scan.Range.Name))
 	}
@@ -205,7 +208,7 @@ func (p *paper) sections() {
 		}
 	}
 	m := p.Analysed
-	add("Orbits", "orbit", p.Orbit == nil || len(p.Orbit.Warnings) > 0, func() *View { return Simulate(m, p.Orbit) }, p.Orbit != nil)
+	add("Orbits", "orbit", p.Orbit == nil || p.R0 == nil || len(p.Orbit.Warnings) > 0, func() *View { return Simulate(m, p.Orbit) }, p.Orbit != nil)
 	add("Sensitivity", "sensitivity", false, func() *View { return Sensitivity(m, p.Sensitivity) }, p.Sensitivity != nil)
 	add("Fit to data", "fit", true, func() *View { return Fit(m, p.Fit) }, p.Fit != nil)
 	add("Claims", "check", p.Check == nil, func() *View { return Check(m, p.Check) }, p.Check != nil)

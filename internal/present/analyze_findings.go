@@ -12,7 +12,7 @@ import (
 // findings says in plain words what the analysis found.
 func (p *paper) findings() []report.Text {
 	all := slices.Concat([]report.Text{p.invasionFinding(), p.restFinding()}, p.scanFindings(),
-		[]report.Text{p.peakFinding(), p.influenceFinding(), p.fitFinding(), p.claimsFinding()})
+		[]report.Text{p.peakFinding(), p.finalSizeFinding(), p.influenceFinding(), p.fitFinding(), p.claimsFinding()})
 	return slices.DeleteFunc(all, func(text report.Text) bool { return len(text) == 0 })
 }
 
@@ -48,8 +48,8 @@ func (p *paper) restFinding() report.Text {
 	undecided := false
 	for k, e := range page.Equilibria {
 		switch {
-		case e.Continuum > 0 && len(page.Equilibria) == 1:
-			return report.T("The only states at rest that were found are a continuum of ", e.Kind, " states.")
+		case p.singleOutbreak():
+			return report.T("No endemic state was found: an outbreak runs its course, and ends at one of a continuum of disease-free states.")
 		case e.Stability == "sink" && e.Kind == "other":
 			stable = append(stable, report.Sym(page.label(k)))
 		case e.Stability == "sink":
@@ -81,13 +81,60 @@ func (p *paper) restFinding() report.Text {
 	return report.T(text, ", and none is stable.")
 }
 
+// singleOutbreak recognises a model without endemic states, whose disease-free ones form a continuum.
+func (p *paper) singleOutbreak() bool {
+	return p.Equilibria != nil && len(p.Equilibria.Equilibria) > 0 && !slices.ContainsFunc(p.Equilibria.Equilibria, func(e epidyn.Equilibrium) bool {
+		return e.Kind != "disease-free" || e.Continuum == 0
+	})
+}
+
+// parameter tells a parameter called R0 from the computed number.
+func (p *paper) parameter(name string) report.Text {
+	if name == "R0" {
+		return report.T("the model's own ", report.Sym(name))
+	}
+	return report.Sym(name)
+}
+
+// finalSizeFinding tells how far a single outbreak has drawn down the state that fell most, if it is over.
+func (p *paper) finalSizeFinding() report.Text {
+	if !p.singleOutbreak() || p.Orbit == nil || p.Orbit.Scenarios[0].Failure != "" {
+		return nil
+	}
+	var name string
+	var from, to float64
+	for _, series := range p.Orbit.Scenarios[0].Series {
+		first, last := series.Values[0], series.Values[len(series.Values)-1]
+		if infected := slices.Contains(p.Model.Infected, series.Name); infected && last > 0.02*series.Peak {
+			return nil
+		} else if !infected && first-last > from-to {
+			name, from, to = series.Name, first, last
+		}
+	}
+	if name == "" {
+		return nil
+	}
+	return report.T("By ", p.moment(p.Orbit.To), " the outbreak is nearly over, and ", report.Sym(name), " has fallen by ",
+		report.Digits(100*(from-to)/from, 3), "%, to ", report.Digits(to, 3), ".")
+}
+
+func (p *paper) moment(time float64) report.Text {
+	if p.Model.Discrete {
+		return report.T("step ", time)
+	}
+	return report.T(report.Sym("t"), " = ", report.Digits(time, 4))
+}
+
 func (p *paper) scanFindings() []report.Text {
 	const most = 3
 	var findings []report.Text
 	for _, scan := range p.Scans {
 		told := 0
 		for i := 0; scan.Bifurcations != nil && i < len(scan.Bifurcations.Points) && told < most; i++ {
-			if point := scan.Bifurcations.Points[i]; point.Attracting && point.Period == 1 {
+			point := scan.Bifurcations.Points[i]
+			if p.singleOutbreak() && point.Type == "transcritical" && p.R0 != nil && len(p.R0.Strains) == 1 {
+				findings = append(findings, report.T(report.Sym("R0"), " is 1 at ", p.parameter(scan.Range.Name), " = ", point.At[scan.Range.Name], "."))
+			} else if point.Attracting && point.Period == 1 {
 				findings = append(findings, BifurcationSentence(scan.Bifurcations, point))
 				told++
 			}
@@ -121,18 +168,15 @@ func (p *paper) peakFinding() report.Text {
 	var highest epidyn.Series
 	for _, series := range p.Orbit.Scenarios[0].Series {
 		// A series that only climbs to its end has no peak to speak of.
-		if slices.Contains(p.Model.Infected, series.Name) && series.Peak > max(highest.Peak, 1.01*series.Values[len(series.Values)-1]) {
+		watched := len(p.Model.Infected) == 0 || slices.Contains(p.Model.Infected, series.Name)
+		if watched && series.PeakTime > 0 && series.Peak > max(highest.Peak, 1.01*series.Values[len(series.Values)-1]) {
 			highest = series
 		}
 	}
 	if highest.PeakTime == 0 {
 		return nil
 	}
-	when := report.T(report.Sym("t"), " = ", report.Digits(highest.PeakTime, 4))
-	if p.Model.Discrete {
-		when = report.T("step ", highest.PeakTime)
-	}
-	return report.T("From the start values, ", report.Sym(highest.Name), " peaks at ", highest.Peak, " at ", when, ".")
+	return report.T("From the start values, ", report.Sym(highest.Name), " peaks at ", highest.Peak, " at ", p.moment(highest.PeakTime), ".")
 }
 
 func (p *paper) influenceFinding() report.Text {
@@ -140,14 +184,14 @@ func (p *paper) influenceFinding() report.Text {
 		return nil
 	}
 	indices := slices.DeleteFunc(slices.Clone(p.Sensitivity.Indices), func(i epidyn.SensitivityIndex) bool {
-		return i.Local == nil || !(math.Abs(*i.Local) > 1e-6)
+		return i.Local == nil || !(math.Abs(*i.Local) > 1e-3)
 	})
 	slices.SortStableFunc(indices, func(a, b epidyn.SensitivityIndex) int {
 		return cmp.Compare(roundTo(math.Abs(*b.Local), 6), roundTo(math.Abs(*a.Local), 6))
 	})
 	var leading []report.Text
 	for _, index := range indices[:min(3, len(indices))] {
-		leading = append(leading, report.T(report.Sym(index.Parameter), " (", report.Digits(*index.Local, 3), ")"))
+		leading = append(leading, report.T(p.parameter(index.Parameter), " (", report.Digits(*index.Local, 3), ")"))
 	}
 	if leading == nil {
 		return nil

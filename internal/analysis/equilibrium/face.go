@@ -93,13 +93,16 @@ func (s *search) faces(diseaseFree bool) (faces []face, partial bool) {
 			seen[key], faces = true, append(faces, f)
 		}
 	}
-	var all, uninfected face
+	var all, uninfected, populous face
 	for i := range s.n {
+		if s.start[i] > s.typical/100 {
+			populous = append(populous, i)
+		}
 		if all = append(all, i); !s.infected[i] {
 			uninfected = append(uninfected, i)
 		}
 	}
-	for _, seed := range []face{all, uninfected, s.sustained(all), s.sustained(uninfected), nil} {
+	for _, seed := range []face{all, uninfected, s.sustained(all), s.sustained(uninfected), populous, nil} {
 		add(seed)
 	}
 	for k := 0; k < len(faces) && !partial; k++ {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epidyn/epidyn/internal/analysis/equilibrium"
+	"github.com/epidyn/epidyn/internal/expr"
 	"github.com/epidyn/epidyn/internal/model"
 )
 
@@ -13,21 +14,22 @@ import (
 // other states.
 func Candidates(m *model.Model) [][]string {
 	const tried, offered = 64, 4
-	var candidates [][]int
+	var draining, others [][]int
 	sets := equilibrium.VanishingSets(m.Base())
 	for _, set := range sets[:min(len(sets), tried)] {
-		trial := *m.Base()
-		trial.Infected, trial.Infections = set, nil
-		var infectious []int
-		for _, strain := range build(&trial).Strains {
-			for _, k := range strain.Block {
-				infectious = append(infectious, set[k])
-			}
+		sure, all := infectious(m.Base(), set)
+		draining, others = appendNew(draining, sure), appendNew(others, all)
+	}
+	// Separate patches or strains may each have shown on their own.
+	union := slices.Compact(slices.Sorted(slices.Values(slices.Concat(draining...))))
+	if len(draining) > 1 {
+		if sure, _ := infectious(m.Base(), union); slices.Equal(sure, union) {
+			draining = appendNew(draining, union)
 		}
-		slices.Sort(infectious)
-		if infectious != nil && !slices.ContainsFunc(candidates, func(old []int) bool { return slices.Equal(old, infectious) }) {
-			candidates = append(candidates, infectious)
-		}
+	}
+	candidates := draining
+	if candidates == nil {
+		candidates = others
 	}
 	// The infected are few at the start, so a set that holds most of the population comes last.
 	starts := m.StartValues(m.ParamValues())
@@ -45,4 +47,38 @@ func Candidates(m *model.Model) [][]string {
 		}
 	}
 	return names
+}
+
+func appendNew(sets [][]int, set []int) [][]int {
+	if set == nil || slices.ContainsFunc(sets, func(old []int) bool { return slices.Equal(old, set) }) {
+		return sets
+	}
+	return append(sets, set)
+}
+
+// infectious returns the states of a set that would belong to a strain if the set were infected;
+// and of those, the strains that drain an uninfected state, as an infection does and births do not.
+func infectious(m *model.Model, set []int) (draining, all []int) {
+	trial := *m
+	trial.Infected, trial.Infections = set, nil
+	g := build(&trial)
+	losses := slices.DeleteFunc(m.Terms(), func(t model.Term) bool { return !t.Loss || slices.Contains(set, t.State) })
+	for _, strain := range g.Strains {
+		var states []int
+		var symbols []expr.Expr
+		for _, k := range strain.Block {
+			states, symbols = append(states, set[k]), append(symbols, m.States[set[k]].Symbol)
+		}
+		all = append(all, states...)
+		empty := expr.NewSample(0)
+		for _, x := range symbols {
+			empty.Fix(x, 0)
+		}
+		if slices.ContainsFunc(losses, func(loss model.Term) bool { return empty.Of(loss.Size) == 0 }) {
+			draining = append(draining, states...)
+		}
+	}
+	slices.Sort(draining)
+	slices.Sort(all)
+	return draining, all
 }

@@ -234,6 +234,7 @@ func (s *sorter) doubtful(to int, gain expr.Expr) []model.Term {
 	for _, part := range parts {
 		rates := slices.DeleteFunc(expr.Symbols(part), s.state)
 		_, loss := expr.Negated(part)
+		loss = loss != (s.model.Evaluate(expr.Product(rates...)) < 0)
 		shared := slices.ContainsFunc(s.losses, func(loss model.Term) bool {
 			return loss.State != to && part.DependsOn(s.model.States[loss.State].Symbol) && (len(rates) == 0 || loss.Size.DependsOn(rates...))
 		})
