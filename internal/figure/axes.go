@@ -1,6 +1,11 @@
 package figure
 
-const axisWidth = 0.6
+import "strings"
+
+const (
+	axisWidth  = 0.6
+	titlePitch = 11.5
+)
 
 func (s *sheet) draw(p pen) {
 	first := s.frames[0].area.left
@@ -21,9 +26,42 @@ func (s *sheet) draw(p pen) {
 
 func (f *frame) drawHeader(p pen) {
 	top := f.area.top - f.topMargin()
-	title := shorten(f.Title, labelSize, f.area.width())
-	p.write(title, point{f.area.left, top + lineHeight/2}, labelSize, alignLeft)
-	f.legend.draw(p, point{f.area.left, top + roomFor(f.Title)}, f.area.width())
+	lines, size := f.titleLines()
+	for i, line := range lines {
+		p.write(line, point{f.area.left, top + (float64(i)+0.5)*titlePitch}, size, alignLeft)
+	}
+	f.legend.draw(p, point{f.area.left, top + f.titleHeight()}, f.area.width())
+}
+
+// titleLines sets a title that is wider than its panel in smaller type, and then in two lines,
+// broken after a comma if it has one.
+func (f *frame) titleLines() (lines []string, size float64) {
+	width := f.area.width() + panelGap
+	switch {
+	case f.Title == "":
+		return nil, labelSize
+	case f.inGrid || textWidth(f.Title, labelSize) > width:
+		size = smallSize
+	default:
+		size = labelSize
+	}
+	first := shorten(f.Title, size, width)
+	if first == f.Title {
+		return []string{first}, size
+	}
+	end := strings.LastIndex(first, ", ") + 1
+	if end == 0 {
+		end = strings.LastIndex(first, " ")
+	}
+	if end <= 0 {
+		return []string{first}, size
+	}
+	return []string{f.Title[:end], shorten(f.Title[end+1:], size, width)}, size
+}
+
+func (f *frame) titleHeight() float64 {
+	lines, _ := f.titleLines()
+	return float64(len(lines))*titlePitch + float64(min(len(lines), 1))
 }
 
 func (t tick) length() float64 {

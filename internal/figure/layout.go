@@ -27,6 +27,7 @@ type frame struct {
 	legend         legend
 	// sharesX marks a stacked panel that leaves the x labels to the one below.
 	sharesX bool
+	inGrid  bool
 	share   float64 // of the height of a stack
 }
 
@@ -83,7 +84,7 @@ func newFrames(f *Figure) []*frame {
 		measure(panel, &x, &y)
 		frames[i] = &frame{
 			Panel: panel, x: x.scale(panel.X), y: y.scale(panel.Y),
-			bar: newColorBar(panel), legend: legendOf(panel), sharesX: stacked && i+1 < len(panels),
+			bar: newColorBar(panel), legend: legendOf(panel), sharesX: stacked && i+1 < len(panels), inGrid: !stacked,
 		}
 	}
 	for _, f := range frames {
@@ -251,7 +252,7 @@ func (f *frame) rightMargin() float64 {
 }
 
 func (f *frame) topMargin() float64 {
-	return roomFor(f.Title) + f.legend.height(f.area.width()) + 2
+	return f.titleHeight() + f.legend.height(f.area.width()) + 2
 }
 
 func (f *frame) bottomMargin() float64 {

@@ -127,7 +127,7 @@ func (w *htmlWriter) sourceAttribute(latex string) string {
 }
 
 func (w *htmlWriter) equations(rows []Equation) {
-	w.WriteString("<div class=\"display\"><table class=\"equations\" role=\"presentation\">\n")
+	w.WriteString("<div class=\"display\"><div class=\"equations\">\n")
 	for _, row := range rows {
 		sides := make([]string, len(row.Right))
 		for i, side := range row.Right {
@@ -137,10 +137,10 @@ func (w *htmlWriter) equations(rows []Equation) {
 		if len(row.Remark) > 0 {
 			right += `<span class="remark">` + row.Remark.HTML() + "</span>"
 		}
-		fmt.Fprintf(w, "<tr%s><td>%s</td><td>%s</td><td>%s</td></tr>\n",
-			w.sourceAttribute(row.source), htmlText(row.Left, true), htmlWords(row.Relation), right)
+		fmt.Fprintf(w, `<div class="left">%s</div><div class="relation">%s</div><div%s>%s</div>`+"\n",
+			htmlText(row.Left, true), htmlWords(row.Relation), w.sourceAttribute(row.source), right)
 	}
-	w.WriteString("</table></div>\n")
+	w.WriteString("</div></div>\n")
 }
 
 // matrix draws its brackets as borders, since MathML's stretch only with a maths font installed.
@@ -161,7 +161,12 @@ func (w *htmlWriter) matrix(m Matrix) {
 }
 
 func (w *htmlWriter) table(t Table) {
-	w.WriteString("<div class=\"table\">\n")
+	const mostRowsKeptTogether = 16 // on a printed page
+	if len(t.Rows) <= mostRowsKeptTogether {
+		w.WriteString("<div class=\"table short\">\n")
+	} else {
+		w.WriteString("<div class=\"table\">\n")
+	}
 	if len(t.Caption) > 0 && !w.fragment {
 		w.tables++
 		fmt.Fprintf(w, "<p class=\"caption\"><b>Table %d.</b> %s</p>\n", w.tables, t.Caption.HTML())

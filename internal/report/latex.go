@@ -37,7 +37,7 @@ const latexPreamble = `\documentclass[10pt,a4paper]{article}
 \newcounter{reporttable}
 \newcommand{\tablecaption}[1]{\par\vskip 0pt plus 8\baselineskip\penalty-100\vskip 0pt plus -8\baselineskip
   \vskip 8\baselineskip\penalty9999\vskip -8\baselineskip
-  \stepcounter{reporttable}{\centering Table~\thereporttable: #1\par}}
+  \medskip\stepcounter{reporttable}{\centering Table~\thereporttable: #1\par}}
 `
 
 type latexWriter struct {

@@ -57,7 +57,7 @@ func columnWidths(rows [][]Text, width func(Text) float64) []float64 {
 
 // narrowest are the widths below which each column's cells cannot usefully wrap.
 func (t Table) narrowest(width func(Text) float64) []float64 {
-	const readable = 16
+	const readable = 12
 	return columnWidths(t.allRows(), func(cell Text) float64 {
 		least := min(width(cell), readable)
 		for _, span := range cell {

@@ -95,7 +95,7 @@ export class Output {
     for (const formula of byId("details").querySelectorAll("[data-latex]")) {
       const button = element("button", { className: "quiet copy" }, "copy as LaTeX");
       copyOnClick(button, () => formula.getAttribute("data-latex") ?? "");
-      formula.append(formula instanceof HTMLTableRowElement ? element("td", {}, button) : button);
+      formula.append(button);
     }
   }
 
