@@ -204,6 +204,11 @@ func TestWorkIsBounded(t *testing.T) {
 	if err != nil || o.Status != Exhausted {
 		t.Errorf("got %v, %v", o.Status, err)
 	}
+	bothWays(t, m, Query{}, Run{To: 1e12, MaxSteps: 500}, func(t *testing.T, o *Orbit) {
+		if o.Status != Exhausted || o.Work < 500 || o.Work > 1000 {
+			t.Errorf("got %v after %d", o.Status, o.Work)
+		}
+	})
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := newSolver(t, m, Query{}, Options{}).One(ctx, Run{To: 1e12}); !errors.Is(err, context.Canceled) {

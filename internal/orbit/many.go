@@ -1,7 +1,6 @@
 package orbit
 
 import (
-	"cmp"
 	"context"
 	"math"
 
@@ -13,7 +12,10 @@ import (
 // its orbit, which is valid during that call alone. Calls for different runs are concurrent and
 // come in any order. An orbit depends on its run alone: not on lane, thread or back end.
 func (s *Solver) Many(ctx context.Context, count int, fill func(i int, run *Run), collect func(i int, o *Orbit)) error {
-	chunk := min(max(count/(4*s.options.Workers()), batchLanes), 16*batchLanes)
+	// A few runs are shared out in whole vectors, and many in enough chunks to even out the load.
+	workers := s.options.Workers()
+	share := (max(count-1, 0)/(8*workers) + 1) * 8
+	chunk := min(max(count/(4*workers), min(share, batchLanes)), 16*batchLanes)
 	if s.laws.memory {
 		chunk = 1
 	}
@@ -141,9 +143,10 @@ func (c *convoy) admit(b *berth) error {
 		b.starts[i] = math.NaN()
 	}
 	b.Run = Run{Params: b.params, Starts: b.starts}
-	b.cell, b.maxWork = c.next, laneStepsPerStep*cmp.Or(c.options.MaxSteps, 200_000)
+	b.cell = c.next
 	c.next++
 	c.fill(b.cell, &b.Run)
+	b.maxWork = c.workLimit(b.Run, 200_000)
 	err := c.begin(b.track)
 	b.inBulk = true
 	return err

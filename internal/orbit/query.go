@@ -68,4 +68,6 @@ type Run struct {
 	To float64
 	// Settle carries the orbit on past that end until it comes to rest.
 	Settle bool
+	// MaxSteps, if positive, replaces Options.MaxSteps.
+	MaxSteps int
 }

@@ -58,6 +58,8 @@ type Orbit struct {
 	// Firings lists the first thousand events of a differential equation.
 	Firings []Firing
 	Steps   int
+	// Work is what the run used of MaxSteps.
+	Work int
 	// Stiff tells that the implicit method took steps, and Slid that the orbit moved along a switch.
 	Stiff, Slid bool
 	// Error estimates the relative error of an orbit with a Caputo derivative.

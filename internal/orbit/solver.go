@@ -69,7 +69,7 @@ func (s *Solver) One(ctx context.Context, run Run) (*Orbit, error) {
 	w := s.workers.Get().(*worker)
 	defer s.workers.Put(w)
 	r := s.newTrack()
-	r.Run, r.maxWork = run, laneStepsPerStep*cmp.Or(s.options.MaxSteps, 10_000_000)
+	r.Run, r.maxWork = run, s.workLimit(run, 10_000_000)
 	r.dense = len(s.laws.guards) == 0 && len(s.laws.totals) == 0
 	if err := w.begin(r); err != nil {
 		return nil, err
@@ -78,6 +78,11 @@ func (s *Solver) One(ctx context.Context, run Run) (*Orbit, error) {
 		return nil, err
 	}
 	return &r.orbit, nil
+}
+
+// workLimit is the bound on a run's work, in steps of a lane.
+func (s *Solver) workLimit(run Run, defaultSteps int) int {
+	return laneStepsPerStep * cmp.Or(max(run.MaxSteps, 0), s.options.MaxSteps, defaultSteps)
 }
 
 // follow takes an orbit to its end, in a lane of its own wherever there is far to go.

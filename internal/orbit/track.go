@@ -208,7 +208,7 @@ func (w *worker) arrive(r *track) {
 	if !r.counting && r.t >= r.from {
 		w.beginCounting(r)
 	}
-	if r.t >= r.end && !(r.Settle && w.extend(r)) {
+	if r.t >= r.end && (!r.Settle || !w.extend(r)) {
 		w.considerEnd(r)
 		w.dropLastRipples(r)
 		w.finish(r)
@@ -314,7 +314,7 @@ func (w *worker) fail(r *track, status Status, entry int) {
 }
 
 func (w *worker) finish(r *track) {
-	r.done, r.orbit.End = true, r.timeAt(r.t)
+	r.done, r.orbit.End, r.orbit.Work = true, r.timeAt(r.t), r.work/laneStepsPerStep+1
 	if len(r.times) > 0 {
 		unreached := r.rows[len(r.rows)/len(r.times)*r.orbit.Reached:]
 		for i := range unreached {
