@@ -19,7 +19,7 @@ func (a *Analyzer) Nearest(ctx context.Context, params []float64, param int, kin
 		if !(r.Lo < r.Hi) {
 			break
 		}
-		e := a.newExplorer(ctx, params, r, []float64{0.07, 0.53, 0.97})
+		e := a.newExplorer(ctx, params, r, quick)
 		e.wanted = kind
 		if err := e.run(ctx); err != nil {
 			return Point{}, false, err

@@ -68,7 +68,7 @@ type crossingSeed struct {
 func (a *Analyzer) slice(ctx context.Context, params []float64, ranges []Range, fixed int, value float64) ([]crossingSeed, [][]float64) {
 	params = slices.Clone(params)
 	params[ranges[fixed].Param] = value
-	e := a.newExplorer(ctx, params, ranges[1-fixed], []float64{0.03, 0.37, 0.67, 0.97})
+	e := a.newExplorer(ctx, params, ranges[1-fixed], quick)
 	inPlane := func(u []float64) []float64 { return slices.Insert(slices.Clone(u), e.n+fixed, value) }
 	equilibria := convert(e.queue, func(s seed) []float64 { return inPlane(s.u) })
 	if e.run(ctx) != nil {

@@ -23,13 +23,22 @@ const (
 	coarseStep = 0.05   // enough to find the points
 )
 
-// seedShares are where in a range the equilibria are solved for. They avoid the round values at
-// which bifurcations tend to sit.
-var seedShares = []float64{0, 0.137, 0.319, 0.503, 0.683, 0.859, 1}
+// seeding says where in a range the equilibria are solved for, and how. The shares avoid the round
+// values at which bifurcations tend to sit.
+type seeding struct {
+	shares []float64
+	exact  bool // also by elimination, where the model is small
+}
+
+var (
+	thorough = seeding{[]float64{0, 0.137, 0.319, 0.503, 0.683, 0.859, 1}, true}
+	// quick serves scans that come in numbers.
+	quick = seeding{shares: []float64{0.03, 0.37, 0.67, 0.97}}
+)
 
 // Scan finds the branches and the bifurcation points in one parameter, the others being params.
 func (a *Analyzer) Scan(ctx context.Context, params []float64, r Range, options Options) (*Diagram, error) {
-	e := a.newExplorer(ctx, params, r, seedShares)
+	e := a.newExplorer(ctx, params, r, thorough)
 	e.maxStep = fineStep
 	if e.discrete && !options.NoCycles {
 		e.maxPeriod = cmp.Or(options.MaxPeriod, 16)
@@ -63,10 +72,10 @@ func sortPoints(points []Point) {
 	slices.SortStableFunc(points, func(a, b Point) int { return cmp.Or(slices.Compare(a.At, b.At), cmp.Compare(a.Type, b.Type)) })
 }
 
-// newExplorer queues the equilibria at the given shares of the range, and at the parameter's own value.
-func (a *Analyzer) newExplorer(ctx context.Context, params []float64, r Range, shares []float64) *explorer {
+// newExplorer queues the equilibria at the plan's shares of the range, and at the parameter's own value.
+func (a *Analyzer) newExplorer(ctx context.Context, params []float64, r Range, plan seeding) *explorer {
 	s := a.system(params, r.Param)
-	values := convert(shares, r.at)
+	values := convert(plan.shares, r.at)
 	if own := params[r.Param]; r.Lo < own && own < r.Hi {
 		values = slices.Insert(values, 0, own)
 	}
@@ -74,6 +83,9 @@ func (a *Analyzer) newExplorer(ctx context.Context, params []float64, r Range, s
 	var found [][]float64
 	for _, value := range values {
 		found = append(found, s.equilibria(ctx, []float64{value})...)
+	}
+	if plan.exact {
+		found = s.withExact(ctx, found, values)
 	}
 	e.space = newSpace(s, []Range{r}, found)
 	e.queue = convert(found, func(u []float64) seed { return seed{u: u, period: 1} })

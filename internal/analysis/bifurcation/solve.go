@@ -3,8 +3,10 @@ package bifurcation
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/epidyn/epidyn/internal/analysis/equilibrium"
+	"github.com/epidyn/epidyn/internal/analysis/formula"
 	"github.com/epidyn/epidyn/internal/analysis/reproduction"
 )
 
@@ -30,6 +32,32 @@ func (s *system) equilibria(ctx context.Context, at []float64) [][]float64 {
 		return nil
 	}
 	return convert(set.Points, func(p equilibrium.Point) []float64 { return s.unknownsOf(p.State, at) })
+}
+
+// largestEnumerated is the most states for which exact elimination is as cheap as a search.
+const largestEnumerated = 3
+
+// withExact adds to known equilibria those that exact elimination finds at the given values, in a
+// small model. It gives up on one whose equations elimination cannot finish.
+func (s *system) withExact(ctx context.Context, known [][]float64, values []float64) [][]float64 {
+	failures := 0
+	for _, value := range values {
+		if s.n > largestEnumerated || failures == 2 {
+			break
+		}
+		at := []float64{value}
+		exact, err := formula.For(s.model).Enumerate(ctx, s.paramsAt(at))
+		if err != nil || exact.Incomplete != nil {
+			failures++
+		}
+		for _, state := range exact.States {
+			u := s.unknownsOf(state, at)
+			if !slices.ContainsFunc(known, func(other []float64) bool { return equilibrium.Same(other, u) }) {
+				known = append(known, u)
+			}
+		}
+	}
+	return known
 }
 
 func (s *system) diseaseFree(ctx context.Context, at []float64) ([]float64, bool) {

@@ -27,7 +27,7 @@ func (a *Analyzer) compareWithFlow(ctx context.Context, params []float64, r Rang
 	// The step shifts a Hopf point, perhaps out of the range.
 	whole := a.wholeRange(r.Param, max(math.Abs(r.Lo), math.Abs(r.Hi)), 1e3)
 	width := r.Hi - r.Lo
-	e := a.flow().newExplorer(ctx, params, Range{r.Param, min(r.Lo, max(whole.Lo, r.Lo-width)), max(r.Hi, min(whole.Hi, r.Hi+width))}, seedShares)
+	e := a.flow().newExplorer(ctx, params, Range{r.Param, min(r.Lo, max(whole.Lo, r.Lo-width)), max(r.Hi, min(whole.Hi, r.Hi+width))}, quick)
 	if err := e.run(ctx); err != nil {
 		return err
 	}
