@@ -94,7 +94,7 @@ func claimRanges(r *epidyn.CheckResult) []report.Block {
 		}
 	}
 	if r.Effort < 1 && blocks != nil {
-		blocks = append(blocks, report.Note("This was a short search. ", report.Mono("epidyn check"), " runs a longer one, and may refute more."))
+		blocks = append(blocks, report.Note("This was a short search. ", report.Mono("epidyn check"), " at its usual effort may prove and refute more."))
 	}
 	return blocks
 }
@@ -114,7 +114,7 @@ func claimCommonRanges(claims []epidyn.Claim) []report.Text {
 	}
 	texts := make([]report.Text, len(names))
 	for i, name := range names {
-		texts[i] = report.T(report.Sym(name), " in ", common[name].Lo, "..", common[name].Hi)
+		texts[i] = report.T(report.Sym(name), " from ", common[name].Lo, " to ", common[name].Hi)
 	}
 	return texts
 }

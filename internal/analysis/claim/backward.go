@@ -61,7 +61,7 @@ func (t *trial) seekAlong(main *search, strain int, strains []int) (refuted bool
 	if h.sample(count / 6); found() || h.met == 0 {
 		return refuted
 	}
-	if h.testBeside(main, h.typical[:min(len(h.typical), 2)], 0.1) {
+	if h.testBeside(main, h.typical[:min(len(h.typical), 2)], 0.1, 1e-3) {
 		return true
 	}
 	h.optimise(count, found)

@@ -61,7 +61,10 @@ func TestStrategyClosesInAlongANarrowValley(t *testing.T) {
 	}
 	start, random := []float64{-0.5, 0.5, 0}, rand.New(rand.NewPCG(1, 1))
 	s := newStrategy(start, 0.15)
-	for i := 0; i < 2000 && s.advance(random, valley); i++ {
+	for range 2000 {
+		if !s.advance(random, valley) {
+			break
+		}
 	}
 	if valley(s.mean) > 1e-6 {
 		t.Errorf("the search ended at %v, with a cost of %g", s.mean, valley(s.mean))

@@ -75,7 +75,7 @@ func (s *space) solveLinear(difference expr.Expr) (best setting, ok bool) {
 	withProver(s.ctx, solvingWork, s.variables, func(p *prover) {
 		f := p.ring.From(difference)
 		for _, i := range slices.Backward(s.free) {
-			if x := s.variables[i].symbol; !(hidden && s.isParam(i)) && !s.isClock(i) && !f.IsZero() && f.Degree(x) == 1 {
+			if x := s.variables[i].symbol; (!hidden || !s.isParam(i)) && !s.isClock(i) && !f.IsZero() && f.Degree(x) == 1 {
 				coefficients := f.Numerator().Coefficients(x)
 				solutions = append(solutions, setting{i, coefficients[0].Div(coefficients[1]).Neg().Expr()})
 			}

@@ -1,6 +1,7 @@
 package quantity
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -26,7 +27,7 @@ func (e *Enclosure) excludes(site Site) bool {
 }
 
 func (e *Enclosure) excludesFamily(site Site, f *formula.Family) bool {
-	const maxPieces, smallest, largest = 1500, 1e-300, 1e300
+	const maxPieces, smallest, largest = 600, 1e-100, 1e300
 	m := e.scope.Model
 	b := e.scope.newBranch(f, f.State)
 	possible := expr.All(b.admissible, e.scope.belongs(site, b.state))
@@ -37,19 +38,31 @@ func (e *Enclosure) excludesFamily(site Site, f *formula.Family) bool {
 	if len(f.Unknowns) > 1 || len(f.Equations) != 1 || state < 0 || m.States[state].Range.Lo < 0 {
 		return false
 	}
-	possible = expr.All(expr.Apply(expr.OpEq, f.Equations[0], expr.Zero), possible)
-	pieces := [][2]float64{{0, smallest}, {smallest, largest}}
+	gap, slope := f.Equations[0], f.Equations[0].Derivative(f.Unknowns[0])
+	over := func(lo, hi float64) *interval.Evaluator {
+		box := interval.Hull(interval.Around(lo, 0), interval.Around(hi, 0))
+		return interval.At(append(m.ParamSymbols(), f.Unknowns[0]), append(slices.Clone(e.params), box))
+	}
+	empty := func(lo, hi float64) bool {
+		whole := over(lo, hi)
+		if whole.Of(gap).Sign() != 0 || whole.Of(possible).IsZero() {
+			return true
+		}
+		// A monotone gap has no root between ends of one sign, nor a second one after a root at an end.
+		first := over(lo, lo)
+		return whole.Of(slope).Sign() != 0 &&
+			(first.Of(gap).Sign()*over(hi, hi).Of(gap).Sign() > 0 || (first.Of(gap).IsZero() && first.Of(possible).IsZero()))
+	}
+	pieces := [][2]float64{{0, 1}, {1, largest}}
 	for count := 0; len(pieces) > 0; count++ {
 		lo, hi := pieces[0][0], pieces[0][1]
-		pieces = pieces[1:]
-		box := interval.Hull(interval.Around(lo, 0), interval.Around(hi, 0))
-		if interval.At(append(m.ParamSymbols(), f.Unknowns[0]), append(slices.Clone(e.params), box)).Of(possible).IsZero() {
+		if pieces = pieces[1:]; empty(lo, hi) {
 			continue
 		}
-		if count > maxPieces || lo == 0 || e.ctx.Err() != nil {
+		if count > maxPieces || hi < smallest || e.ctx.Err() != nil {
 			return false
 		}
-		middle := math.Sqrt(lo) * math.Sqrt(hi)
+		middle := cmp.Or(math.Sqrt(lo)*math.Sqrt(hi), hi/16)
 		pieces = append(pieces, [2]float64{lo, middle}, [2]float64{middle, hi})
 	}
 	return true
