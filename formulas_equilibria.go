@@ -12,7 +12,8 @@ import (
 type EquilibriumFormulas struct {
 	// Kind is disease-free, endemic or other.
 	Kind string `json:"kind"`
-	// State has the coordinates in the parameters and the Unknowns. Counters are left out.
+	// State has the coordinates in the parameters and the Unknowns; one that is too long is empty.
+	// Counters are left out.
 	State []Definition `json:"state"`
 	// Short has the same with reproduction numbers, in an order in which each may use those before it.
 	Short []Definition `json:"short"`
@@ -150,7 +151,14 @@ func (w *formulaWriter) addExistence(e *EquilibriumFormulas, f *formula.Family) 
 	return !existence.Never
 }
 
+// maxLinearisedStates bounds the models whose Jacobian is derived at an endemic state.
+const maxLinearisedStates = 12
+
 func (w *formulaWriter) addStability(e *EquilibriumFormulas, f *formula.Family) *formula.Stability {
+	if !f.DiseaseFree && len(f.State) > maxLinearisedStates {
+		e.Notes["stability"] = fmt.Sprintf("No formula for the Jacobian: the model has more than %d states.", maxLinearisedStates)
+		return nil
+	}
 	s, err := f.Stability(w.ctx, w.r0)
 	if err != nil {
 		e.Notes["stability"] = fmt.Sprintf("No formula for the Jacobian: %v.", err)

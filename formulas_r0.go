@@ -115,10 +115,13 @@ func (w *formulaWriter) usualParams() []int {
 	return indices
 }
 
+// maxIndexedNodes is the size of the longest reproduction number whose indices are listed.
+const maxIndexedNodes = 200
+
 func (w *formulaWriter) indices(number expr.Expr) []Definition {
 	var indices []Definition
 	for i, p := range w.model.core.Params {
-		if !number.Valid() || !number.DependsOn(p.Symbol) {
+		if !number.Valid() || number.TreeSize(maxIndexedNodes) == maxIndexedNodes || !number.DependsOn(p.Symbol) {
 			continue
 		}
 		if index, err := w.book.Elasticity(w.ctx, number, i); err == nil && formula.Brief(index) {

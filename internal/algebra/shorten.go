@@ -244,7 +244,7 @@ func (r *Ring) commonestVariable(p poly) int {
 func (r *Ring) factorEach(polys ...poly) []Frac {
 	var terms []Frac
 	for _, p := range polys {
-		if len(p) > 0 {
+		if r.residue(p) != 0 { // with abbreviations, a part may be zero in disguise
 			coef, powers := r.factorise(p)
 			terms = append(terms, Frac{r, new(big.Rat).SetInt(coef), unabbreviated(powers)})
 		}

@@ -20,7 +20,7 @@ const (
 	// People write gains less losses, each plainly positive, even where that is a little longer.
 	hiddenSignCost = 5  // of a subtraction in a sum that is known to be positive
 	differenceCost = 10 // of a difference inside a term
-	twoLinesCost   = 12 // of fractions above a fraction's line
+	twoLinesCost   = 12 // of a symbol that divides above a fraction's line
 )
 
 // searchWork bounds the search for the short form of one factor. Past it, plain nesting does.
@@ -106,7 +106,8 @@ func (r *Ring) sharedOut(f Frac, sum *factor, terms []Frac) (node expr.Expr, cos
 	if cost = r.cost(outside) + 2*bracketCost; outside.Same(r.Int(1)) {
 		cost = 0
 	}
-	if outside.Denominator().Size() > 0 {
+	isSymbol := func(p power) bool { return p.variable != nil }
+	if outside.Denominator().Size() > 0 && slices.ContainsFunc(cancelling, isSymbol) {
 		cost += twoLinesCost
 	}
 	nodes := make([]expr.Expr, len(terms))

@@ -102,6 +102,9 @@ func (p *formulaPage) normalForm(threshold epidyn.ThresholdFormulas) []report.Bl
 	if local.Coefficient.Formula == "" {
 		return blocks
 	}
+	if local.Coefficient.Formula == "0" {
+		return append(blocks, report.P("The normal-form coefficient is identically 0, so the bifurcation is degenerate."))
+	}
 	name, reading := "d", "negative"
 	switch threshold.Type {
 	case "flip":

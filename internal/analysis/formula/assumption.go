@@ -38,17 +38,13 @@ func (b *Book) usualRanges() []model.Range {
 // shares are at most 1, and parameters that conserve a total by being equal are so.
 func (b *Book) Usual() (usual *Book, assumed []expr.Expr) {
 	m, assumed := b.tied()
-	if len(b.shares) > 0 {
-		narrowed := *m
-		m, narrowed.Params = &narrowed, slices.Clone(m.Params)
+	if usual = b; assumed != nil {
+		usual = For(m)
 	}
-	for _, i := range b.shares {
-		m.Params[i].Range.Hi, assumed = 1, append(assumed, expr.Le(b.params[i], expr.One))
+	for _, i := range usual.shares {
+		assumed = append(assumed, expr.Le(b.params[i], expr.One))
 	}
-	if assumed == nil {
-		return b, nil
-	}
-	return For(m), assumed
+	return usual, assumed
 }
 
 // tied identifies pairs of parameters, such as a birth and a death rate, that have the same value and so

@@ -38,6 +38,9 @@ func (r0 *Reproduction) Centre(ctx context.Context, strain, param int) (*Centre,
 		if slices.ContainsFunc(core(b, r0.State), expr.Holds(b.states...)) {
 			return nil, errors.New("the disease-free state has no closed form")
 		}
+		if len(s.States) > 2*maxBlock {
+			return nil, errTooLong
+		}
 		derivatives := newForms(b.reduced.Rhs, b.states)
 		err = b.derive(ctx, derivatives.directions[2], func(r *algebra.Ring) {
 			best = nil

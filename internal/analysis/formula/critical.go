@@ -48,15 +48,20 @@ func (b *Book) newCriticals(known facts, f algebra.Frac) []*Critical {
 		if !Printable(p.Base.Factored()) {
 			known.r.Fail(errTooLong)
 		}
-		c := &Critical{Condition: compare(expr.OpEq, p.Base), gap: p.Base.Factored(), positive: algebra.Exprs(known.positive), book: b}
-		for _, param := range b.model.Params {
-			if !p.Base.Holds(param.Symbol) {
-				c.Absent = append(c.Absent, param.Name)
-			}
-		}
-		found = append(found, c)
+		c := b.newCritical(compare(expr.OpEq, p.Base), p.Base.Factored())
+		c.positive, found = algebra.Exprs(known.positive), append(found, c)
 	}
 	return found
+}
+
+func (b *Book) newCritical(condition, gap expr.Expr) *Critical {
+	c, present := &Critical{Condition: condition, gap: gap, book: b}, expr.Symbols(gap)
+	for _, param := range b.model.Params {
+		if !slices.Contains(present, param.Symbol) {
+			c.Absent = append(c.Absent, param.Name)
+		}
+	}
+	return c
 }
 
 // maxSolvedNodes is the size of the longest condition that is solved for a parameter, unless linear in it.
@@ -190,48 +195,6 @@ func (c *Critical) require(known facts, positive algebra.Frac) bool {
 		c.Provided = append(c.Provided, best)
 	}
 	return best.Verdict != Never
-}
-
-// folds lists where two roots of the family's polynomial meet, if they can both be admissible.
-func (f *Family) folds(known facts) []*Critical {
-	positive := f.twoPositiveRoots(known)
-	if positive.Verdict == Never {
-		return nil
-	}
-	found := f.book.newCriticals(known, f.discriminant(known.r).Essential())
-	for _, c := range found {
-		if positive.Test.Valid() && positive.Verdict == Open {
-			c.Provided = []Condition{positive}
-		}
-	}
-	return found
-}
-
-// twoPositiveRoots is the condition for the roots of a quadratic to be positive, given that they are real
-// and of one sign. It is the zero Condition for other families, and for a state that may be negative.
-func (f *Family) twoPositiveRoots(known facts) Condition {
-	r := known.r
-	if len(f.Polynomial) != 3 || r.From(f.Unknowns[0]).Sign().Direction() <= 0 {
-		return Condition{}
-	}
-	c := mapEach(f.Polynomial, r.From)
-	known, possible := known.assume(c[0].Div(c[2]))
-	if !possible {
-		return Condition{Verdict: Never}
-	}
-	return known.condition(c[1].Div(c[2]).Neg(), nil)
-}
-
-// discriminant vanishes where two roots of the family's polynomial meet.
-func (f *Family) discriminant(r *algebra.Ring) algebra.Frac {
-	if f.Polynomial == nil {
-		return r.Int(1)
-	}
-	polynomial, x := r.From(f.Equations[0]), f.Unknowns[0]
-	if c := polynomial.Coefficients(x); len(c) == 3 {
-		return c[1].Pow(2).Sub(c[2].Mul(c[0]).Mul(r.Int(4)))
-	}
-	return polynomial.Resultant(polynomial.Derivative(x), x).Div(r.From(f.Polynomial[len(f.Polynomial)-1]))
 }
 
 // testFunction vanishes at a bifurcation of the kind, if provided is not valid or is positive.

@@ -33,7 +33,8 @@ type Family struct {
 	// Provided are conditions on the states, which select one piece of a model with min, max, abs or if.
 	Provided []expr.Expr
 
-	book *Book
+	usual bool // whether shares were taken to be below 1 to find it
+	book  *Book
 }
 
 // Continuum reports whether the family is a curve or surface of equilibria.
@@ -48,9 +49,9 @@ type Equilibria struct {
 	Missing error
 }
 
-// Explicit reports whether the families' Points are all the equilibria.
+// Explicit reports whether the families' Points are all the equilibria, throughout the declared ranges.
 func (e *Equilibria) Explicit() bool {
-	return e.Missing == nil && !slices.ContainsFunc(e.Families, func(f *Family) bool { return f.Points == nil })
+	return e.Missing == nil && !slices.ContainsFunc(e.Families, func(f *Family) bool { return f.Points == nil || f.usual })
 }
 
 var (
@@ -124,18 +125,27 @@ func (b *Book) families(ctx context.Context, whole problem) *Equilibria {
 	return result
 }
 
-// solveProblem assumes no more than the declared ranges, since proofs rely on the list being whole.
+// solveProblem assumes no more than the declared ranges while it solves, unless p says otherwise, since
+// proofs rely on the list being whole.
 func (b *Book) solveProblem(ctx context.Context, p problem) (found []*Family, err error) {
-	err = b.deriveWithin(ctx, b.ranges, p.unknowns, func(r *algebra.Ring) {
-		found = nil
+	ranges := b.ranges
+	if p.usual {
+		ranges = b.usualRanges()
+	}
+	err = b.deriveWithin(ctx, ranges, p.unknowns, func(r *algebra.Ring) {
 		assumeForce(r, p)
 		cases := p.solve(r)
 		if p.strategy != eliminate.LinearOnly && slices.ContainsFunc(cases, func(s eliminate.System) bool { return len(s.Equations) > 1 }) {
 			r.Fail(errCoupled)
 		}
-		for _, s := range cases {
-			if f, ok := b.newFamily(r, p, s); ok {
-				found = append(found, f)
+		states := mapEach(cases, func(s eliminate.System) []algebra.Frac { return b.wholeState(r, p, s) })
+		for _, i := range b.shares {
+			r.Assume(b.params[i], interior(b.usualRanges()[i]))
+		}
+		found = nil
+		for k, s := range cases {
+			if states[k] != nil {
+				found = append(found, b.newFamily(r, p, s, states[k]))
 			}
 		}
 	})
@@ -151,13 +161,9 @@ func assumeForce(r *algebra.Ring, p problem) {
 	}
 }
 
-// newFamily writes out one case. ok is false if a coordinate is negative wherever it may not be.
-func (b *Book) newFamily(r *algebra.Ring, p problem, s eliminate.System) (f *Family, ok bool) {
+// wholeState gives the coordinates of one case, or nil if it is never admissible.
+func (b *Book) wholeState(r *algebra.Ring, p problem, s eliminate.System) []algebra.Frac {
 	at := r.At(s.Values(r))
-	f = &Family{Unknowns: s.Unknowns, Provided: p.provided, book: b}
-	if slices.Contains(s.Unknowns, p.force) {
-		f.Force = p.forceSum
-	}
 	values := make([]algebra.Frac, len(b.lift))
 	for i, coordinate := range b.lift {
 		if !coordinate.Valid() {
@@ -165,13 +171,21 @@ func (b *Book) newFamily(r *algebra.Ring, p problem, s eliminate.System) (f *Fam
 		}
 		values[i] = at.From(coordinate)
 		if values[i].Sign() == algebra.Negative && b.model.States[i].Range.Lo >= 0 {
-			return nil, false
+			return nil
 		}
 	}
 	for _, condition := range p.provided {
 		if at.From(condition).IsZero() {
-			return nil, false
+			return nil
 		}
+	}
+	return values
+}
+
+func (b *Book) newFamily(r *algebra.Ring, p problem, s eliminate.System, values []algebra.Frac) *Family {
+	f := &Family{Unknowns: s.Unknowns, Provided: p.provided, usual: p.usual, book: b}
+	if slices.Contains(s.Unknowns, p.force) {
+		f.Force = p.forceSum
 	}
 	_ = r.Try(5*proofWork, func() { b.orient(r, values) }) // it only turns differences round
 	f.State = make([]expr.Expr, len(values))
@@ -184,7 +198,7 @@ func (b *Book) newFamily(r *algebra.Ring, p problem, s eliminate.System) (f *Fam
 		return f.State[i].Valid() && f.State[i] != expr.Zero
 	})
 	f.writeEquations(r, s)
-	return f, true
+	return f
 }
 
 const maxOrientedSize = 150

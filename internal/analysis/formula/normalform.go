@@ -3,6 +3,7 @@ package formula
 import (
 	"context"
 	"errors"
+	"math"
 	"math/cmplx"
 	"slices"
 
@@ -237,6 +238,9 @@ func (f *Family) verifyNormalForm(form *NormalForm, kind Kind, c *Critical, deri
 		want, ok := numericalCoefficient(kind, linalg.Rows(jacobian.Eval(nil, params, x), len(x)), at)
 		if !ok {
 			return untestable
+		}
+		if size := linalg.MaxAbs(x); form.Coefficient == expr.Zero && size > 0 {
+			return outcomeOf(math.Abs(want)*size*size <= tolerance) // the coefficient scales as 1/x^2
 		}
 		return formula.equal([]float64{want}, params)
 	})

@@ -18,6 +18,7 @@ type problem struct {
 	force     expr.Expr   // a further unknown, which stands for forceSum
 	forceSum  expr.Expr
 	forceless *problem // the case in which the force is zero, if the equations leave that out
+	usual     bool     // whether shares count as below 1
 	strategy  eliminate.Strategy
 }
 

@@ -31,6 +31,9 @@ func (b *Book) solveToOneEquation(ctx context.Context, p problem) (best []*Famil
 	if err == nil && !slices.ContainsFunc(best, func(f *Family) bool { return len(f.Equations) > 0 }) {
 		return best, true
 	}
+	if p.usual = len(b.shares) > 0; p.usual {
+		best, err = b.solveProblem(ctx, p.with(eliminate.Positive))
+	}
 	if forced, ok := p.withStandardForce(b.Symbol("lambda"), b.infected()); ok {
 		if found, failure := b.solveProblem(ctx, forced); failure == nil && (err != nil || 2*equationsSize(found) < 3*equationsSize(best)) {
 			return found, true
