@@ -133,7 +133,7 @@ var monthNames = [12][]string{
 	strings.Fields("september septembre septiembre setembro settembre eylul"),
 	strings.Fields("october oktober octobre octubre outubro ottobre ekim"),
 	strings.Fields("november novembre noviembre novembro kasim"),
-	strings.Fields("december dezember decembre diciembre dezembro dicembre aralik"),
+	strings.Fields("december dezember decembre diciembre dezembro dicembre aralik"), //nolint:misspell // French
 }
 
 // monthNumber reads a month's name or a start of it that fits no other month, and is 0 for any other word.

@@ -170,7 +170,10 @@ func (t *Table) sampleCells() iter.Seq[place] {
 
 func (t *Table) columnCells(column int) iter.Seq[place] {
 	return func(yield func(place) bool) {
-		for row := t.first; row < t.cells.rows() && yield(place{row, column}); row++ {
+		for row := t.first; row < t.cells.rows(); row++ {
+			if !yield(place{row, column}) {
+				return
+			}
 		}
 	}
 }

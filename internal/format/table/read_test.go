@@ -161,19 +161,16 @@ func TestErrorsNameTheCause(t *testing.T) {
 func TestWorkbook(t *testing.T) {
 	for _, format := range []string{"mm-dd-yy", "d-mmm", "dd/mm/yyyy hh:mm", "dd.mm."} {
 		book := excelize.NewFile()
-		book.SetCellValue("Sheet1", "A1", "Notes only")
-		book.NewSheet("Counts")
-		book.SetSheetRow("Counts", "B1", &[]any{"Weekly report"})
-		book.SetSheetRow("Counts", "B3", &[]any{"Reported", "Cases"})
+		_, err := book.NewSheet("Counts")
+		err = errors.Join(err, book.SetCellValue("Sheet1", "A1", "Notes only"),
+			book.SetSheetRow("Counts", "B1", &[]any{"Weekly report"}), book.SetSheetRow("Counts", "B3", &[]any{"Reported", "Cases"}))
 		for i, value := range []float64{5, 1234.5, 70} {
-			book.SetSheetRow("Counts", fmt.Sprint("B", i+4), &[]any{time.Date(2020, 3, 12+i, 0, 0, 0, 0, time.UTC), value})
+			err = errors.Join(err, book.SetSheetRow("Counts", fmt.Sprint("B", i+4), &[]any{time.Date(2020, 3, 12+i, 0, 0, 0, 0, time.UTC), value}))
 		}
 		dates, _ := book.NewStyle(&excelize.Style{CustomNumFmt: &format})
 		rounded, _ := book.NewStyle(&excelize.Style{NumFmt: 3})
-		book.SetCellStyle("Counts", "B4", "B6", dates)
-		book.SetCellStyle("Counts", "C4", "C6", rounded)
-		data, err := book.WriteToBuffer()
-		if err != nil {
+		var data strings.Builder
+		if err := errors.Join(err, book.SetCellStyle("Counts", "B4", "B6", dates), book.SetCellStyle("Counts", "C4", "C6", rounded), book.Write(&data)); err != nil {
 			t.Fatal(err)
 		}
 		expect(t, format, data.String(), Query{}, threeDays)
