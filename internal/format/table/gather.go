@@ -67,7 +67,8 @@ func (s *selector) settleSpelling(header string, dated bool, cells iter.Seq[plac
 func (s *selector) timedRows(rows []int, timeColumn int, observed []int) ([]entry, error) {
 	var timed []entry
 	var passed, blank, short []int
-	for i, row := range rows {
+	lastTimed := s.lastTimedRow(rows, timeColumn)
+	for _, row := range rows {
 		cell := s.cells.cell(row, timeColumn)
 		when, ok := s.spelling.parse(cell)
 		hasNumber := !ok && slices.ContainsFunc(observed, func(column int) bool { return isNumber(s.cells.cell(row, column)) })
@@ -82,7 +83,7 @@ func (s *selector) timedRows(rows []int, timeColumn int, observed []int) ([]entr
 			timed = append(timed, entry{when, place{row, timeColumn}})
 		case hasNumber && isMissing(cell):
 			blank = append(blank, row)
-		case !hasNumber || (len(timed) > 0 && len(rows)-i <= footerRows && !strings.ContainsAny(cell, digits)):
+		case !hasNumber || (len(timed) > 0 && row > lastTimed && !strings.ContainsAny(cell, digits)):
 			passed = append(passed, row)
 		default:
 			return nil, s.errorAt(row, timeColumn, "%s in column %s is not %s", quote(cell), quote(s.spelling.header), s.spelling.describe())
@@ -104,8 +105,15 @@ func (s *selector) timedRows(rows []int, timeColumn int, observed []int) ([]entr
 	return timed, nil
 }
 
-// footerRows is how near the end a row such as "Total" may stand.
-const footerRows = 10
+// lastTimedRow is the row after which totals and footnotes may stand.
+func (s *selector) lastTimedRow(rows []int, timeColumn int) int {
+	for _, row := range slices.Backward(rows) {
+		if _, ok := s.spelling.parse(s.cells.cell(row, timeColumn)); ok {
+			return row
+		}
+	}
+	return -1
+}
 
 func (s timeSpelling) describe() string {
 	switch {

@@ -134,6 +134,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 		{"x,cases\n1,2\n", Query{}, "--time"},
 		{"day,week,cases\n1,1,2\n", Query{}, `"day", "week"; name one with --time`},
 		{"day,cases\n1,2\n2,about 5\n3,4\n", Query{}, `data.csv:3:2: row 3: "about 5"`},
+		{"day,cases\n1,2\ntwo,3\n3,4\n", Query{}, `row 3: "two"`},
 		{"day,cases\n1,2\n2,Inf\n3,4\n", Query{}, "row 3"},
 		{"day,cases\n1,2\n2,1,234\n3,4\n", Query{}, "row 3: there are 3 cells"},
 		{"day,cases\n1,2\n2,\"3\n3,4\n", Query{}, "data.csv:3:1: a quotation mark"},
