@@ -23,9 +23,12 @@ func fitFigure(r *epidyn.FitResult) *figure.Figure {
 	for i, s := range r.Series {
 		panels = append(panels, fitPanel(r, s, time, figure.Color(i)))
 		marks := fitMarks(r, s.Rows, func(row epidyn.FitRow) float64 { return row.Residual })
+		if len(r.Series) > 1 {
+			marks = marks.Named(s.Column)
+		}
 		residuals.Add(marks.Colored(figure.Color(i)))
 	}
-	caption := "Data and fit, with " + fitLevel(r) + " bands for the model (dark) and for new data (light), and residuals in standard deviations of the noise."
+	caption := "Data and fit, with " + fitLevel(r) + " bands for the model (coloured) and for new data (grey), and residuals in standard deviations of the noise."
 	return figure.New("fit", caption, append(panels, residuals)...)
 }
 

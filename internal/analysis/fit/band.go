@@ -30,12 +30,7 @@ type Row struct {
 	Band, Scatter [2]float64
 }
 
-const (
-	curvePoints = 300
-	// widestBand limits the linearised band, which is boundless along a flat direction, to a
-	// multiple of the profiles' range or of the value.
-	widestBand = 3
-)
+const curvePoints = 300
 
 // describe fills in the result.
 func (f *fitter) describe(ctx context.Context, o *objective, p *profiled) error {
@@ -61,6 +56,9 @@ func (f *fitter) describeSeries(ctx context.Context, o *objective, p *profiled) 
 	atData, err := f.bands(ctx, o.predictor, p)
 	if err != nil {
 		return err
+	}
+	if atData.err != nil {
+		return atData.err
 	}
 	if seen := atData.negative; seen.Seen {
 		f.warnf("at the fit, %s falls to %.3g, below its range", f.fitted.States[seen.State].Name, seen.Value)
@@ -149,18 +147,20 @@ type banded struct {
 }
 
 func (f *fitter) bands(ctx context.Context, predictor *predictor, p *profiled) (b banded, err error) {
-	xs := [][]float64{p.best.X}
+	trials := []trial{{p.best.X, generousSteps}}
 	for _, ends := range p.ends {
 		for _, end := range ends {
-			if end.Ending == leastsquares.Crossed && len(end.Path) > 0 && len(p.rivals) == 0 {
-				end.Path = end.Path[len(end.Path)-1:]
+			// The furthest point, and where there are several minima or no end, some on the way.
+			stride := len(end.Path)
+			if end.Ending != leastsquares.Crossed || len(p.rivals) > 0 {
+				stride = len(end.Path)/4 + 1
 			}
-			for _, at := range end.Path {
-				xs = append(xs, at.X)
+			for k := len(end.Path) - 1; k >= 0; k -= stride {
+				trials = append(trials, trial{end.Path[k].X, generousSteps})
 			}
 		}
 	}
-	err = predictor.each(ctx, xs, func(i int, at *prediction) {
+	err = predictor.each(ctx, trials, func(i int, at *prediction) {
 		if i == 0 {
 			b = banded{*at, slices.Clone(at.values), slices.Clone(at.values)}
 		}
@@ -176,14 +176,13 @@ func (f *fitter) bands(ctx context.Context, predictor *predictor, p *profiled) (
 // rows joins two bands: the linearised one, and the range over the profiles, which holds where the
 // model is far from linear. Neither goes below 0 where data and profiles never do.
 func (f *fitter) rows(s series, at banded, offset int, spread float64, p *profiled) []Row {
-	covariance := p.best.Covariance()
+	covariance := p.best.NearCovariance()
 	countable := floats.Min(f.series[s.index].values()) >= 0
 	rows := make([]Row, len(s.Points))
 	for k, point := range s.Points {
 		value, slopes := at.values[offset+k], at.slopes[offset+k]
 		margin := p.quantile * p.inflation * math.Sqrt(covariance.Between(slopes, slopes))
 		least, greatest := at.least[offset+k], at.greatest[offset+k]
-		margin = min(margin, widestBand*max(math.Abs(value), greatest-least))
 		lo, hi := min(value-margin, least), max(value+margin, greatest)
 		positive := countable && least >= 0
 		if positive {

@@ -82,7 +82,7 @@ func (f *fitter) diagnoseSpreads() {
 	}
 	var variances []float64
 	for _, fit := range f.result.Series {
-		variances = append(variances, max(fit.SSE/float64(len(fit.Data)), math.Pow(fit.Spread/100, 2)))
+		variances = append(variances, max(fit.SSE/float64(len(fit.Data)), 1e-4*fit.Spread*fit.Spread))
 	}
 	large, small := floats.MaxIdx(variances), floats.MinIdx(variances)
 	if data := f.series[large].values(); variances[large] > 9*variances[small] && variances[large] > 1e-9*floats.Dot(data, data)/float64(len(data)) {

@@ -80,6 +80,7 @@ type fitter struct {
 	derived  []derived
 	stepSize float64 // the model's time for one unit of its clock
 	points   int
+	done     float64 // the share of the work, for progress
 	result   Result
 }
 
@@ -89,11 +90,11 @@ func Fit(ctx context.Context, problem Problem) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	quick, precise, err := f.objectives(ctx)
+	found, err := f.multistart(ctx)
 	if err != nil {
 		return nil, err
 	}
-	found, err := f.multistart(ctx, quick)
+	precise, err := f.fullObjective(min(cmp.Or(f.Orbits.RTol, preciseRTol), preciseRTol))
 	if err != nil {
 		return nil, err
 	}
@@ -106,6 +107,7 @@ func Fit(ctx context.Context, problem Problem) (*Result, error) {
 	}
 	f.result.Starts, f.result.Agreeing = found.starts, found.agreeing()
 	f.diagnose(precise, estimate)
+	f.advance(1)
 	return &f.result, nil
 }
 
@@ -171,6 +173,13 @@ func (f *fitter) params(x []float64) []float64 {
 
 func (f *fitter) quantityOptions() quantity.Options {
 	return quantity.Options{RTol: f.Orbits.RTol, ATol: f.Orbits.ATol, Backend: f.Orbits.Backend, Threads: f.Orbits.Threads}
+}
+
+// advance reports progress. How much work is left is not known, so each task takes a share of the rest.
+func (f *fitter) advance(share float64) {
+	if f.done += (1 - f.done) * share; f.Orbits.Progress != nil {
+		f.Orbits.Progress(int(1000*f.done), 1000)
+	}
 }
 
 func (f *fitter) notef(format string, args ...any) {

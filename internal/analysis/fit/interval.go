@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -48,8 +49,8 @@ type profiled struct {
 }
 
 const (
-	// openBeyond is how far past both estimate and guess a profile is followed: a factor of a million.
-	openBeyond = 14
+	// openBeyond is how far past both estimate and guess a profile is followed: a factor of 10,000.
+	openBeyond = 4 * math.Ln10
 	// widestRatio is the ratio of its ends above which an interval does not determine a number.
 	widestRatio  = 10
 	mostRestarts = 4
@@ -60,6 +61,7 @@ const (
 func (f *fitter) estimate(ctx context.Context, o *objective, found search) (p *profiled, err error) {
 	p = &profiled{threshold: f.Noise.threshold(f.Level, f.points, len(f.unknowns))}
 	candidates := distinctMinima(found.minima, p.rise)
+	var looser *objective
 	for restart := 0; ; restart++ {
 		if p.best, p.converged, err = f.polish(ctx, o, candidates...); err != nil {
 			return nil, err
@@ -67,7 +69,12 @@ func (f *fitter) estimate(ctx context.Context, o *objective, found search) (p *p
 		if p.best, err = f.towardsGuess(ctx, o, p.best); err != nil {
 			return nil, err
 		}
-		if err := f.profile(ctx, o, p, distinctMinima(found.minima, p.rise), restart == mostRestarts); err != nil {
+		if looser == nil {
+			if looser, err = f.profileObjective(ctx, o, p.best.X); err != nil {
+				return nil, err
+			}
+		}
+		if err := f.profile(ctx, looser, p, distinctMinima(found.minima, p.rise), restart == mostRestarts); err != nil {
 			return nil, err
 		}
 		if candidates = p.lowerPoints(); len(candidates) == 0 || restart == mostRestarts {
@@ -75,6 +82,14 @@ func (f *fitter) estimate(ctx context.Context, o *objective, found search) (p *p
 			return p, nil
 		}
 	}
+}
+
+// profileObjective is a faster one than precise, where the data's noise allows.
+func (f *fitter) profileObjective(ctx context.Context, precise *objective, best []float64) (*objective, error) {
+	if noisy, err := precise.noisy(ctx, best); !noisy || err != nil {
+		return precise, err
+	}
+	return f.fullObjective(profileRTol)
 }
 
 // distinctMinima returns the lowest few within rise that lie apart from each other.
@@ -102,22 +117,22 @@ func (p *profiled) lowerPoints() (xs [][]float64) {
 // profile follows both ends of every target, all in lanes. An end that stops short of another
 // acceptable minimum goes on from there, so that the interval covers both.
 func (f *fitter) profile(ctx context.Context, o *objective, p *profiled, others [][]float64, last bool) error {
-	questions := make([]question, len(others))
-	for i, x := range others {
-		questions[i].x = x
-	}
-	rivals, err := o.answer(ctx, questions)
+	evaluated, err := o.at(ctx, append([][]float64{p.best.X}, others...)...)
 	if err != nil {
 		return err
 	}
-	rivals = slices.DeleteFunc(rivals, func(at leastsquares.Local) bool { return !at.OK() || at.Cost > p.best.Cost+p.rise })
+	best := evaluated[0]
+	if !best.OK() {
+		return errors.New("the model could not be run at the fit: " + o.failure)
+	}
+	rivals := slices.DeleteFunc(evaluated[1:], func(at leastsquares.Local) bool { return !at.OK() || at.Cost > best.Cost+p.rise })
 	p.targets, p.rivals = f.targets(ctx, p.best), nil
 	p.ends = make([][2]leastsquares.End, len(p.targets))
 	return o.together(ctx, 2*len(p.targets), func(task int, cost, _ costFunction) {
 		t, side := p.targets[task/2], task%2
 		profile := leastsquares.Profile{Cost: cost, Box: f.box, Coordinate: t.unknown, Function: t.function,
-			Least: p.best.Cost, Rise: p.rise, Persist: last}
-		end := profile.Towards(p.best, t.limits[side])
+			Least: best.Cost, Rise: p.rise, Persist: last}
+		end := profile.Towards(best, t.limits[side])
 		for _, rival := range rivals {
 			value, _ := profile.Target(rival.X)
 			if beyond := (value > end.Value) == (side == 1); end.Ending == leastsquares.Crossed && beyond && !math.IsNaN(value) {
@@ -129,6 +144,7 @@ func (f *fitter) profile(ctx context.Context, o *objective, p *profiled, others 
 			}
 		}
 		p.ends[task/2][side] = end
+		f.advance(1 / float64(len(p.targets)))
 	})
 }
 
@@ -200,7 +216,7 @@ func (p *profiled) interpret(i int, value float64, slopes []float64, covariance 
 	switch {
 	case t.unknown >= 0 && p.best.Curvature[i][i] == 0 && !crossedLo && !crossedHi:
 		e.Note = "it has no effect on what is observed"
-	case covariance.Flat(slopes) && !(crossedLo && crossedHi):
+	case covariance.Flat(slopes) && (!crossedLo || !crossedHi):
 		e.Note = "a change in it can be made up for by the other unknowns"
 	case math.IsNaN(e.Lo) || math.IsNaN(e.Hi):
 		e.Note = fmt.Sprintf("everything from %.4g to %.4g fits, and the profile could be followed no further", t.value(ends[0].Value), t.value(ends[1].Value))
@@ -214,9 +230,11 @@ func (p *profiled) interpret(i int, value float64, slopes []float64, covariance 
 		e.Note = fmt.Sprintf("its interval spans a factor of %.3g", max(e.Hi/e.Lo, e.Lo/e.Hi))
 	default:
 		e.Identifiable = true
-		e.StandardError = math.Sqrt(covariance.Between(slopes, slopes)) * t.slope(value) * p.inflation
+		if !covariance.Flat(slopes) {
+			e.StandardError = math.Sqrt(covariance.Between(slopes, slopes)) * t.slope(value) * p.inflation
+		}
 		if !crossedLo || !crossedHi {
-			e.Note = "its interval ends at a bound"
+			e.Note = "one end of its interval is set by the model or a bound, not by the data"
 		}
 	}
 	return e

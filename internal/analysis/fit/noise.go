@@ -43,8 +43,9 @@ func (n Noise) counts() bool { return n == Poisson || n == NegativeBinomial }
 
 // misfit compares one group of data with the model. It fills in, for each datum, half the first
 // and half the expected second derivative of the cost in the model's value. It returns the cost,
-// -2 log likelihood, and the spread that minimises it: σ, or the negative binomial's k.
-type misfit func(data, model, scores, weights []float64) (cost, spread float64)
+// -2 log likelihood, and the spread that minimises it: σ, or the negative binomial's k. A σ stays
+// above leastSpread times the size of the data.
+type misfit func(data, model, scores, weights []float64, leastSpread float64) (cost, spread float64)
 
 func (n Noise) misfit() misfit {
 	switch n {
@@ -57,10 +58,6 @@ func (n Noise) misfit() misfit {
 	}
 	return normalMisfit
 }
-
-// leastSpread is the relative scatter that exact data are taken to have: a little above the error
-// of the orbits. It keeps the likelihood finite, and does not move the minimum.
-const leastSpread = 1e-6
 
 // leastMean stands for a model value of 0 or less where its logarithm is needed.
 const leastMean = 1e-100
@@ -75,7 +72,7 @@ func gaussian(scores, weights []float64, leastSigma float64) (cost, sigma float6
 	return n * (math.Log(2*math.Pi*variance) + 1), math.Sqrt(variance)
 }
 
-func normalMisfit(data, model, scores, weights []float64) (cost, sigma float64) {
+func normalMisfit(data, model, scores, weights []float64, leastSpread float64) (cost, sigma float64) {
 	for i := range data {
 		scores[i], weights[i] = model[i]-data[i], 1
 	}
@@ -84,7 +81,7 @@ func normalMisfit(data, model, scores, weights []float64) (cost, sigma float64) 
 }
 
 // logNormalMisfit includes the Jacobian of the logarithm, so that its AIC compares with the normal one.
-func logNormalMisfit(data, model, scores, weights []float64) (cost, sigma float64) {
+func logNormalMisfit(data, model, scores, weights []float64, leastSpread float64) (cost, sigma float64) {
 	jacobian := 0.0
 	for i := range data {
 		logDatum := math.Log(data[i])
@@ -100,7 +97,7 @@ func logNormalMisfit(data, model, scores, weights []float64) (cost, sigma float6
 
 // roughMisfit is least squares on a nearly logarithmic scale. From afar it has a far simpler
 // landscape than the true cost, since an epidemic's logarithm is almost linear in its rates.
-func roughMisfit(data, model, scores, weights []float64) (cost, sigma float64) {
+func roughMisfit(data, model, scores, weights []float64, _ float64) (cost, sigma float64) {
 	largest := max(floats.Norm(data, math.Inf(1)), leastMean)
 	knee := largest
 	for _, datum := range data {
@@ -125,7 +122,7 @@ func countScores(data, model, scores, weights []float64, k float64) {
 	}
 }
 
-func poissonMisfit(data, model, scores, weights []float64) (cost, k float64) {
+func poissonMisfit(data, model, scores, weights []float64, _ float64) (cost, k float64) {
 	for i, count := range data {
 		mean := max(model[i], leastMean)
 		cost += 2 * (mean - count*math.Log(mean) + logGamma(count+1))
@@ -134,7 +131,7 @@ func poissonMisfit(data, model, scores, weights []float64) (cost, k float64) {
 	return cost, math.Inf(1)
 }
 
-func negativeBinomialMisfit(data, model, scores, weights []float64) (cost, k float64) {
+func negativeBinomialMisfit(data, model, scores, weights []float64, _ float64) (cost, k float64) {
 	logK, cost := minimiseLogK(func(logK float64) float64 { return negativeBinomialCost(data, model, math.Exp(logK)) },
 		momentLogK(data, model))
 	countScores(data, model, scores, weights, math.Exp(logK))
@@ -242,7 +239,8 @@ func (n Noise) scatter(mean, standardError, spread, inflation, z float64) float6
 	case n == LogNormal:
 		return mean * math.Exp(z*math.Hypot(spread, standardError/mean))
 	}
-	ninth := (inflation*inflation*(1/mean+1/spread) + math.Pow(standardError/mean, 2)) / 9
+	relative := standardError / mean
+	ninth := (inflation*inflation*(1/mean+1/spread) + relative*relative) / 9
 	ninth = min(ninth, z*z/4) // past this the upper quantile would fall as the variance grows
 	return mean * math.Pow(max(1-ninth+z*math.Sqrt(ninth), 0), 3)
 }

@@ -21,15 +21,14 @@ type prediction struct {
 	slopes [][]float64 // by point, then by coordinate of the search
 	err    error       // why there are no values
 	// What the orbit met on its way.
-	steps     int
-	exhausted bool
-	negative  orbit.Sighting
+	work     int
+	negative orbit.Sighting
 }
 
 // predictor runs the model for some series.
 type predictor struct {
 	*fitter
-	solver    *orbit.Solver
+	solver    solver
 	constants *quantity.Set // such as R0, where an observation holds one
 	starts    *expr.Function
 	series    []series
@@ -45,18 +44,27 @@ type grid struct {
 	series []int
 }
 
-func (f *fitter) newSolver(rtol float64, maxSteps int) (*orbit.Solver, error) {
-	query := orbit.Query{Values: f.observed.Exprs, Totals: f.observed.Totals, Inputs: f.observed.Constants}
-	for _, u := range f.unknowns {
-		query.By = append(query.By, f.fitted.Params[u.param].Symbol)
-	}
-	query.By = append(query.By, query.Inputs...)
-	options := f.Orbits
-	options.RTol, options.MaxSteps, options.Progress = rtol, maxSteps, nil
-	return orbit.New(f.fitted, query, options)
+// solver follows orbits with derivatives by every unknown, or by none.
+type solver struct {
+	*orbit.Solver
+	slopes int
 }
 
-func (f *fitter) newPredictor(all []series, solver *orbit.Solver) *predictor {
+func (f *fitter) newSolver(rtol float64, slopes bool) (s solver, err error) {
+	query := orbit.Query{Values: f.observed.Exprs, Totals: f.observed.Totals, Inputs: f.observed.Constants}
+	if slopes {
+		for _, u := range f.unknowns {
+			query.By = append(query.By, f.fitted.Params[u.param].Symbol)
+		}
+		query.By, s.slopes = append(query.By, query.Inputs...), len(f.unknowns)
+	}
+	options := f.Orbits
+	options.RTol, options.Progress = rtol, nil
+	s.Solver, err = orbit.New(f.fitted, query, options)
+	return s, err
+}
+
+func (f *fitter) newPredictor(all []series, solver solver) *predictor {
 	p := &predictor{fitter: f, solver: solver, series: all, offsets: []int{0}}
 	p.starts = expr.Compile(f.fitted.Starts(), f.fitted.ParamSymbols())
 	if len(f.observed.Constants) > 0 {
@@ -97,11 +105,17 @@ func (p *predictor) size() int { return p.offsets[len(p.series)] }
 // mostNumbers bounds the predictions held at once.
 const mostNumbers = 8 << 20
 
+// trial is a point of the search, and the work that its orbit may take.
+type trial struct {
+	x        []float64
+	maxSteps int
+}
+
 // each predicts at every point of the search, in lanes, and hands over the predictions in order.
-func (p *predictor) each(ctx context.Context, xs [][]float64, use func(i int, at *prediction)) error {
+func (p *predictor) each(ctx context.Context, trials []trial, use func(i int, at *prediction)) error {
 	chunk := max(mostNumbers/(p.size()*(len(p.unknowns)+4)), 1)
-	for first := 0; first < len(xs); first += chunk {
-		predictions, err := p.predict(ctx, xs[first:min(first+chunk, len(xs))])
+	for first := 0; first < len(trials); first += chunk {
+		predictions, err := p.predict(ctx, trials[first:min(first+chunk, len(trials))])
 		if err != nil {
 			return err
 		}
@@ -119,21 +133,21 @@ type input struct {
 	slopes [][]float64
 }
 
-func (p *predictor) predict(ctx context.Context, xs [][]float64) ([]prediction, error) {
-	predictions := make([]prediction, len(xs))
+func (p *predictor) predict(ctx context.Context, trials []trial) ([]prediction, error) {
+	predictions := make([]prediction, len(trials))
 	var inputs []input
-	for i, x := range xs {
-		in, err := p.input(ctx, x)
+	for i, t := range trials {
+		in, err := p.input(ctx, t.x)
 		if predictions[i].err = err; err == nil {
 			in.index = i
 			inputs = append(inputs, in)
-			predictions[i].values, predictions[i].slopes = make([]float64, p.size()), linalg.NewMatrix(p.size(), len(x))
+			predictions[i].values, predictions[i].slopes = make([]float64, p.size()), linalg.NewMatrix(p.size(), p.solver.slopes)
 		}
 	}
 	for _, g := range p.grids {
 		err := p.solver.Many(ctx, len(inputs), func(i int, run *orbit.Run) {
 			copy(run.Params, inputs[i].params)
-			run.Times = g.times
+			run.Times, run.MaxSteps = g.times, trials[inputs[i].index].maxSteps
 		}, func(i int, o *orbit.Orbit) {
 			p.record(&predictions[inputs[i].index], inputs[i], g, o)
 		})
@@ -177,8 +191,8 @@ func (f *fitter) inCoordinates(byParam, params []float64) []float64 {
 }
 
 func (p *predictor) record(into *prediction, in input, g grid, o *orbit.Orbit) {
-	if into.steps = max(into.steps, o.Steps); o.Status.Failed() {
-		into.err, into.exhausted = o.Err(p.fitted), o.Status == orbit.Exhausted
+	if into.work = max(into.work, o.Work); o.Status.Failed() {
+		into.err = o.Err(p.fitted)
 		return
 	}
 	if o.Negative.Seen {
@@ -190,6 +204,9 @@ func (p *predictor) record(into *prediction, in input, g grid, o *orbit.Orbit) {
 		values, slopes := into.values[p.offsets[i]:p.offsets[i+1]], into.slopes[p.offsets[i]:p.offsets[i+1]]
 		for k, row := range p.rows[i] {
 			values[k] = o.Values[row][s.index]
+			if p.solver.slopes == 0 {
+				continue
+			}
 			derivatives := o.Derivatives[row][s.index*width:][:width]
 			for j, u := range p.unknowns {
 				slopes[k][j] = derivatives[j] * u.slope(in.params[u.param])

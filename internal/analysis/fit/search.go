@@ -14,9 +14,10 @@ import (
 // Differences in cost, which is -2 log likelihood.
 const (
 	roughTolerance  = 0.05
-	searchTolerance = 1e-4
+	searchTolerance = 1e-3
 	polishTolerance = 1e-13
 	sameMinimum     = 0.05 // two descents that end this close agree
+	hopelessBy      = 10
 	fitsAlike       = 1e-3
 )
 
@@ -45,12 +46,23 @@ func (s search) agreeing() int {
 
 // multistart descends from the guess and from points scattered about it, and then about the best
 // point so far, until a round brings nothing better and several descents agree.
-func (f *fitter) multistart(ctx context.Context, o *objective) (search, error) {
+func (f *fitter) multistart(ctx context.Context) (found search, err error) {
+	if f.Starts == 1 {
+		return search{minima: []leastsquares.Local{{X: f.guess()}}, starts: 1}, nil
+	}
+	shared := &budget{least: 60, multiple: 4, best: map[bool]effort{}}
+	screen, err := f.searchObjective(false, shared)
+	if err != nil {
+		return found, err
+	}
+	o, err := f.searchObjective(true, shared)
+	if err != nil {
+		return found, err
+	}
 	random := rand.New(rand.NewPCG(f.Seed, 0x666974))
-	var found search
 	centre, least := f.guess(), math.Inf(1)
 	for round := range mostRounds {
-		starts, err := f.chooseStarts(ctx, o, random, centre)
+		starts, err := f.chooseStarts(ctx, screen, random, centre)
 		if err != nil {
 			return found, err
 		}
@@ -62,19 +74,40 @@ func (f *fitter) multistart(ctx context.Context, o *objective) (search, error) {
 		found.minima = append(found.minima, minima...)
 		slices.SortStableFunc(found.minima, byCost)
 		if len(found.minima) == 0 {
+			shared.least *= 8
 			continue
 		}
 		best := found.minima[0]
+		next := f.revived(best)
 		settled := best.Cost > least-sameMinimum && found.agreeing() >= 3
-		if settled || f.Starts == 1 || (round == 0 && 2*found.agreeing() > len(starts) && o.explains(best)) {
+		plain := round == 0 && 2*found.agreeing() > len(starts) && o.explains(best) && slices.Equal(next, best.X)
+		if settled || plain {
 			break
 		}
-		centre, least = best.X, best.Cost
+		centre, least = next, best.Cost
 	}
 	if len(found.minima) == 0 {
-		return found, errors.New("the model could not be run over the data's times from any start: " + o.failure)
+		return found, errors.New("the model could not be run over the data's times from any start: " + cmp.Or(screen.failure, o.failure))
 	}
 	return found, nil
+}
+
+// revived brings back the coordinates that have drifted to where they have no effect, a common
+// false minimum. There the curvature goes as exp(-2|x|), which tells how far off they begin to matter.
+func (f *fitter) revived(at leastsquares.Local) []float64 {
+	x := slices.Clone(at.X)
+	for i := range x {
+		switch curvature := at.Curvature[i][i]; {
+		case curvature == 0 && math.Abs(x[i]) < 10: // it acts in steps, as a day in a map does, or not at all
+		case curvature == 0:
+			x[i] = 0
+		case curvature < 0.1 && x[i] > 1:
+			x[i] = max(x[i]+math.Log(curvature)/2-1, 0)
+		case curvature < 0.1:
+			x[i] -= math.Log(curvature)/2 - 1
+		}
+	}
+	return f.box.Clamp(x)
 }
 
 func byCost(a, b leastsquares.Local) int { return cmp.Compare(a.Cost, b.Cost) }
@@ -117,10 +150,7 @@ func (f *fitter) scatter(random *rand.Rand, centre []float64, count int) [][]flo
 // of least rough cost, then some at random: the least costs often all lie on the plateau where
 // there is no epidemic.
 func (f *fitter) chooseStarts(ctx context.Context, o *objective, random *rand.Rand, centre []float64) ([][]float64, error) {
-	if f.Starts == 1 {
-		return [][]float64{centre}, nil
-	}
-	var questions []question
+	questions := []question{{x: centre, rough: true, generous: true}}
 	for _, x := range f.scatter(random, centre, 6*f.Starts) {
 		questions = append(questions, question{x: x, rough: true})
 	}
@@ -145,27 +175,35 @@ func (f *fitter) descend(ctx context.Context, o *objective, starts [][]float64) 
 	err := o.together(ctx, len(starts), func(i int, cost, rough costFunction) {
 		x := starts[i]
 		if i%2 == 1 {
-			search := leastsquares.Search{Cost: rough, Box: f.box, Tolerance: roughTolerance, MaxSteps: searchSteps / 2}
+			search := leastsquares.Search{Cost: rough, Box: f.box, Tolerance: roughTolerance, MaxSteps: searchSteps / 2,
+				Rival: func() float64 { return o.budget.leastCost(true) + float64(len(o.data))/2 }}
 			if near, _ := search.From(rough(x)); near.OK() {
 				x = near.X
 			}
 		}
-		search := leastsquares.Search{Cost: cost, Box: f.box, Tolerance: searchTolerance, MaxSteps: searchSteps}
+		search := leastsquares.Search{Cost: cost, Box: f.box, Tolerance: searchTolerance, MaxSteps: searchSteps,
+			Rival: func() float64 { return o.budget.leastCost(false) + hopelessBy }}
 		minima[i], _ = search.From(cost(x))
+		f.advance(0.5 / float64(len(starts)))
 	})
 	return slices.DeleteFunc(minima, func(at leastsquares.Local) bool { return !at.OK() }), err
 }
 
 // polish descends to full precision from each start, and returns the lowest end.
 func (f *fitter) polish(ctx context.Context, o *objective, starts ...[]float64) (best leastsquares.Local, converged bool, err error) {
+	evaluated, err := o.at(ctx, starts...)
+	if err != nil {
+		return best, false, err
+	}
 	err = o.together(ctx, len(starts), func(i int, cost, _ costFunction) {
-		search := leastsquares.Search{Cost: cost, Box: f.box, Tolerance: polishTolerance, MaxSteps: polishSteps}
-		if end, ok := search.From(cost(starts[i])); end.Below(best) {
+		search := leastsquares.Search{Cost: cost, Box: f.box, Tolerance: polishTolerance, MaxSteps: polishSteps,
+			Rival: func() float64 { return o.budget.leastCost(false) + fitsAlike }}
+		if end, ok := search.From(evaluated[i]); end.Below(best) {
 			best, converged = end, ok
 		}
 	})
 	if err == nil && !best.OK() {
-		err = errors.New("the model could not be run at the best point found: " + o.failure)
+		err = errors.New("the model could not be run from the best start: " + o.failure)
 	}
 	return best, converged, err
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/epidyn/epidyn/internal/syntax"
 )
 
-// Free names a parameter, or a state for its start value, with bounds if Lo < Hi.
+// Free names a parameter, or a state for its start value, with bounds if Lo < Hi. An infinite bound is the model's.
 type Free struct {
 	Name   string
 	Lo, Hi float64
@@ -117,7 +117,9 @@ func (u *unknown) settleRange(param model.Param, f Free) error {
 	case f.Lo < f.Hi && param.Range.Declared:
 		u.lo, u.hi = max(u.lo, f.Lo), min(u.hi, f.Hi)
 	case f.Lo < f.Hi:
-		u.lo, u.hi = f.Lo, f.Hi
+		if u.hi = f.Hi; !math.IsInf(f.Lo, 0) {
+			u.lo = f.Lo
+		}
 	case f.Lo != 0 || f.Hi != 0:
 		return fault.Input("the bounds of %s must have the lower end first, not %v..%v", u.name, f.Lo, f.Hi)
 	case u.guess < u.lo: // --set has left the default range

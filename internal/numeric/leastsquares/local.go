@@ -2,6 +2,7 @@ package leastsquares
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -95,6 +96,19 @@ func (l Local) Covariance() Covariance {
 		}
 	}
 	c.spectrum = decompose(scaled)
+	return c
+}
+
+// NearCovariance leaves out the directions in which the standard deviation exceeds 1, where no
+// linearisation holds.
+func (l Local) NearCovariance() Covariance {
+	all := decompose(l.Curvature)
+	c := Covariance{scale: slices.Repeat([]float64{1}, len(l.X))}
+	for k, value := range all.values {
+		if value >= 1 {
+			c.spectrum.values, c.spectrum.vectors = append(c.spectrum.values, value), append(c.spectrum.vectors, all.vectors[k])
+		}
+	}
 	return c
 }
 

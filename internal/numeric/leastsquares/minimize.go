@@ -37,6 +37,8 @@ type Search struct {
 	Tolerance float64
 	// MaxSteps limits the evaluations of Cost.
 	MaxSteps int
+	// Rival, if set, gives a cost to beat. The search gives up if at its recent pace it never would.
+	Rival func() float64
 }
 
 const (
@@ -53,7 +55,11 @@ func (s Search) From(start Local) (best Local, converged bool) {
 	}
 	best = start
 	radius, blocked := float64(firstRadius), false
+	var history []float64
 	for range s.MaxSteps {
+		if history = append(history, best.Cost); s.hopeless(history) {
+			break
+		}
 		step := boundedStep(best, s.Box, radius)
 		promised := best.gain(step)
 		if promised <= s.Tolerance || radius < leastRadius {
@@ -75,6 +81,17 @@ func (s Search) From(start Local) (best Local, converged bool) {
 		}
 	}
 	return best, false
+}
+
+// hopeless extends the fall in cost over the last few steps to all that remain.
+func (s Search) hopeless(history []float64) bool {
+	const recent = 6
+	last := len(history) - 1
+	if s.Rival == nil || last < recent {
+		return false
+	}
+	pace := (history[last-recent] - history[last]) / recent
+	return history[last]-pace*float64(s.MaxSteps-last) > s.Rival()
 }
 
 // boundedStep holds at its bound each coordinate that the gradient presses against one. It then
