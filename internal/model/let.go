@@ -14,11 +14,12 @@ func (r *Resolver) define(let *letEntry, use *syntax.Node) bool {
 	if let.tree == nil {
 		return true
 	}
-	if at := slices.Index(r.pending, let.Name); at >= 0 {
-		circle := strings.Join(append(slices.Clone(r.pending[at:]), let.Name), " -> ")
+	if let.begun {
+		circle := strings.Join(append(slices.Clone(r.pending[slices.Index(r.pending, let.Name):]), let.Name), " -> ")
 		r.Errorf(use, "circular let: %s", circle).Hintf("define one of them without the others")
 		return false
 	}
+	let.begun = true
 	locals, next := r.locals, r.next
 	r.locals, r.next, r.pending = map[string]expr.Expr{}, nil, append(r.pending, let.Name)
 	if let.tree.Function {

@@ -16,6 +16,8 @@ import (
 // The limits on a model. Those on its text are in package syntax.
 const (
 	MaxStates = 1000
+	// MaxStatements bounds the parameters, the lets and the flows, each.
+	MaxStatements = 20_000
 	// MaxOperations bounds an equation with its lets written out.
 	MaxOperations = 2_000_000
 )
@@ -131,7 +133,7 @@ type Derivative struct {
 // Event makes its assignments, all from the values before it, when Condition turns true.
 type Event struct {
 	Condition expr.Expr
-	AtStart   bool // Condition counts as false just before the start
+	AtStart   bool        // Condition counts as false just before the start
 	Targets   []expr.Expr // state or parameter symbols
 	Values    []expr.Expr
 }

@@ -19,8 +19,8 @@ type builder struct {
 // Parse reads and checks a model. Its error is a syntax.Errors, with all the file's mistakes.
 func Parse(name, source string) (*Model, error) {
 	file, mistakes := syntax.Parse(name, source)
-	if len(file.States) > MaxStates {
-		return nil, syntax.Errors{file.States[MaxStates].Name.Errorf("the model is past the limit of %d states", MaxStates)}
+	if err := checkCounts(file); err != nil {
+		return nil, syntax.Errors{err}
 	}
 	m := &Model{File: name, Source: source, Title: file.Title, Claims: file.Claims}
 	m.Discrete = len(file.Equations) > 0 && file.Equations[0].Discrete
@@ -50,6 +50,21 @@ func Parse(name, source string) (*Model, error) {
 		return nil, err
 	}
 	return m, nil
+}
+
+func checkCounts(f *syntax.File) *syntax.Error {
+	const past = "the model is past the limit of %d %s"
+	switch {
+	case len(f.States) > MaxStates:
+		return f.States[MaxStates].Name.Errorf(past, MaxStates, "states")
+	case len(f.Params) > MaxStatements:
+		return f.Params[MaxStatements].Name.Errorf(past, MaxStatements, "parameters")
+	case len(f.Lets) > MaxStatements:
+		return f.Lets[MaxStatements].Name.Errorf(past, MaxStatements, "lets")
+	case len(f.Flows) > MaxStatements:
+		return f.Flows[MaxStatements].Errorf(past, MaxStatements, "flows")
+	}
+	return nil
 }
 
 // declare enters every name, so that statements may come in any order.

@@ -121,6 +121,7 @@ func TestLimitsAreNamed(t *testing.T) {
 		fmt.Fprintf(&nesting, "let f%d(x) = f%d(f%[2]d(x))\n", i+1, i)
 	}
 	for source, limit := range map[string]string{
+		strings.Repeat("let a = 1\n", MaxStatements+1): "limit of 20000 lets",
 		states.String():                             "limit of 1000 states",
 		"let a = " + strings.Repeat("(", 300):       "nesting limit of 200",
 		"let a = 1" + strings.Repeat("+1", 100_000): "limit of 100000 names",

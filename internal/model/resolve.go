@@ -40,7 +40,8 @@ type Resolver struct {
 // letEntry is a let, with its tree until it has been resolved.
 type letEntry struct {
 	Let
-	tree *syntax.Let
+	tree  *syntax.Let
+	begun bool
 }
 
 // unknown stands in for what had a mistake, so that the rest is still checked.

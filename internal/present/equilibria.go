@@ -55,20 +55,39 @@ func stabilityText(e epidyn.Equilibrium) report.Text {
 	return report.T(e.Stability)
 }
 
+// manyStates is the number past which states read better down a page than across it.
+const manyStates = 6
+
 func (p equilibriaPage) table() report.Block {
-	header := []any{"", "kind", "stability"}
+	rows := [][]any{{"", "kind", "stability"}}
 	for _, state := range p.model.States {
-		header = append(header, report.Sym(state.Name))
+		rows[0] = append(rows[0], report.Sym(state.Name))
 	}
-	t := report.NewTable(header...).Titled("The admissible states at rest.")
 	for k, e := range p.Equilibria {
 		row := []any{report.Sym(p.label(k)), e.Kind, stabilityText(e)}
 		for _, state := range p.model.States {
 			row = append(row, e.State[state.Name])
 		}
+		rows = append(rows, row)
+	}
+	if len(p.model.States) > max(manyStates, len(p.Equilibria)) && len(p.Equilibria) > 0 {
+		rows = transposed(rows)
+	}
+	t := report.NewTable(rows[0]...).Titled("The admissible states at rest.")
+	for _, row := range rows[1:] {
 		t.Row(row...)
 	}
 	return t
+}
+
+func transposed(rows [][]any) [][]any {
+	columns := make([][]any, len(rows[0]))
+	for _, row := range rows {
+		for j, cell := range row {
+			columns[j] = append(columns[j], cell)
+		}
+	}
+	return columns
 }
 
 // remarks says what the table alone would hide.
@@ -154,8 +173,11 @@ func (p equilibriaPage) formulas() report.Block {
 	for k, e := range p.Equilibria {
 		name := report.Sym(p.label(k))
 		var rows []report.Equation
+		zeros := ""
 		for _, state := range p.model.States {
-			if text := e.Formula[state.Name]; text != "" {
+			if text := e.Formula[state.Name]; text == "0" && len(p.model.States) > manyStates {
+				zeros = ", with the other states at 0"
+			} else if text != "" {
 				rows = append(rows, report.Eq(report.Sym(state.Name), formula(text)))
 			}
 		}
@@ -164,7 +186,7 @@ func (p equilibriaPage) formulas() report.Block {
 		case e.Implicit != nil && e.Implicit.Polynomial.Formula != "" && (rows == nil || long):
 			blocks = append(blocks, implicitEquilibrium(name, e.Implicit))
 		case rows != nil:
-			blocks = append(blocks, report.P(name, existsText(e.Exists), ":"), report.Display(rows...))
+			blocks = append(blocks, report.P(name, zeros, existsText(e.Exists), ":"), report.Display(rows...))
 		case e.NoFormula != "":
 			blocks = append(blocks, report.P(name, " has no formula: ", e.NoFormula, "."))
 		}
