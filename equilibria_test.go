@@ -148,6 +148,8 @@ func TestEquilibriaWithoutInfection(t *testing.T) {
 	wantEquilibria(t, load(t, "state x = 2, y = 2\nx' = 1 - x - y\ny' = x - 1"), rest{coordinates{1, 0}, "sink", nil})
 	wantEquilibria(t, load(t, "param a = 9\nstate x = 1\nx[n+1] = a*x*exp(-x)"),
 		rest{coordinates{0}, "source", spectrum{9}}, rest{coordinates{math.Log(9)}, "source", spectrum{complex(1-math.Log(9), 0)}})
+	wantEquilibria(t, load(t, "state x = 2\nx' = (0.04 - (x - 2)^2)*(x - 0.5)"),
+		rest{coordinates{0.5}, "sink", nil}, rest{coordinates{1.8}, "source", nil}, rest{coordinates{2.2}, "sink", nil})
 	if none := wantEquilibria(t, load(t, "state x = 1\nx' = 1 + x^2")); !none.Complete {
 		t.Errorf("that none exists is not proved: %s", none.Reason)
 	}

@@ -2,6 +2,7 @@ package present
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/epidyn/epidyn"
 	"github.com/epidyn/epidyn/internal/figure"
@@ -30,6 +31,12 @@ func regimeFigure(scan *epidyn.ScanResult, discrete bool) *figure.Figure {
 		default:
 			late *= 2
 			panel.Add(approach(x.Values, y.Values, false), figure.Line(x.Values[late:], y.Values[late:]))
+		}
+		// A wild approach would squeeze the attractor into a corner.
+		for _, series := range regime.Orbit {
+			if last := series.Values[late:]; regime.Attractor != "equilibrium" && len(last) > 0 && series.Peak > 5*slices.Max(last) {
+				panel.Layers[0].Backdrop = true
+			}
 		}
 		f.Panels = append(f.Panels, panel)
 	}

@@ -80,7 +80,7 @@ func variableTable(what, value string, variables []epidyn.Variable, infected []s
 		case math.IsInf(v.Hi, 1) && math.IsInf(v.Lo, -1):
 			admissible = report.T("any")
 		case math.IsInf(v.Hi, 1):
-			admissible = report.T("from ", v.Lo)
+			admissible = report.T("≥ ", v.Lo)
 		}
 		t.Row(report.Sym(v.Name), report.Digits(v.Value, 10), admissible, meaning)
 	}
@@ -141,7 +141,7 @@ func flowDiagram(d *epidyn.Description) *figure.Figure {
 	for _, flow := range d.Flows {
 		diagram.Edges = append(diagram.Edges, figure.Edge{From: place[flow.From], To: place[flow.To], Label: rateLabel(flow.Rate)})
 	}
-	return &figure.Figure{Name: "flows", Caption: "The flows between the compartments. Infected ones are shaded.", Diagram: diagram}
+	return &figure.Figure{Name: "flows", Caption: "The flows between the compartments. The infected ones are orange.", Diagram: diagram}
 }
 
 // rateLabel writes a rate on one line, as a paper's diagram has it. A long one is left to the equations.

@@ -134,10 +134,15 @@ func (s *search) polishFrom(x []float64, f face, k int) bool {
 	return s.polish(x, f) && len(nonzero(x)) == len(f)
 }
 
-// searchFreely looks for roots that have a zero by coincidence, off any invariant face.
+// searchFreely looks around the start by the plain method. It finds roots that have a zero by
+// coincidence, off any invariant face, and those of terms that change sign.
 func (s *search) searchFreely(all face) {
-	for k := range 2 {
-		if x := s.guess(all, k); s.polish(x, all) {
+	for k := range max(2, int(s.effort*16)/(s.n+1)) {
+		x := s.guess(all, 0)
+		for i := 0; i < len(x) && k > 0; i++ {
+			x[i] *= math.Exp(0.3 * s.random.NormFloat64())
+		}
+		if s.polish(x, all) {
 			s.record(x)
 		}
 	}
