@@ -145,7 +145,7 @@ func (p *prover) settleTies(condition expr.Expr) expr.Expr {
 		return condition.With(p.settleTies(condition.Arg(0)), p.settleTies(condition.Arg(1)))
 	case op == expr.OpNot:
 		return not(p.settleTies(condition.Arg(0)))
-	case op.IsComparison():
+	case op.IsComparison() && expr.Sub(condition.Arg(0), condition.Arg(1)).Vanishes():
 		tied := false
 		_ = p.ring.Try(p.ring.WorkLeft()/4, func() { tied = p.constraintOf(condition).value.IsZero() })
 		if tied {

@@ -127,25 +127,21 @@ func (s *space) newScreen() *screen {
 	if len(s.free) == 0 || s.root != nil {
 		return nil
 	}
-	inPositions := func(e expr.Expr) expr.Expr {
-		for _, solution := range s.solved {
-			e = e.Substitute(map[expr.Expr]expr.Expr{s.variables[solution.index].symbol: solution.value})
-		}
-		return e.Substitute(expr.Bind(s.symbols(), s.placement()))
-	}
-	outputs, whole := []expr.Expr{expr.One, expr.Zero}, true
+	var closed []expr.Expr
 	for _, condition := range s.conditions {
-		if graded := inPositions(margin(condition, nil)); len(s.scope.Atoms(graded)) == 0 {
-			outputs[0] = expr.Min(outputs[0], graded)
-		} else {
-			whole = false
+		if len(s.scope.Atoms(s.withoutSolved(condition))) == 0 {
+			closed = append(closed, condition)
 		}
 	}
-	if graded := inPositions(margin(s.goal, nil)); whole && len(s.scope.Atoms(graded)) == 0 {
-		outputs[1] = graded
-	} else {
-		whole = false
+	outputs := []expr.Expr{margin(expr.All(closed...), nil), expr.Zero}
+	whole := len(closed) == len(s.conditions) && len(s.scope.Atoms(s.withoutSolved(s.goal))) == 0
+	if whole {
+		outputs[1] = margin(s.goal, nil)
 	}
+	for i, output := range outputs {
+		outputs[i] = s.withoutSolved(output)
+	}
+	outputs = expr.SubstituteAll(outputs, expr.Bind(s.symbols(), s.placement()))
 	program := kernel.Compile(kernel.System{Params: s.positions, Outputs: outputs}, s.options.Backend)
 	return &screen{program.NewBatch(kernel.BatchLanes), whole}
 }

@@ -75,7 +75,7 @@ func (e *Enclosure) formHolds(a Atom) bool {
 // estimate takes the value at a tight tolerance, and its error from how far other runs differ.
 func (e *Enclosure) estimate(a Atom) interval.Interval {
 	best := e.neighbours()[0].Value(e.ctx, a)
-	if best.Reason != "" {
+	if best.Reason != "" && best.Reason != wentNegative && best.Reason != peakAtEnd {
 		return e.doubt(best.Reason)
 	}
 	spread := 0.0

@@ -73,11 +73,20 @@ func (j *journey) plan(run *orbit.Run) {
 
 const (
 	unsettledOrbit = "the orbit had not settled, so a later peak may be higher"
+	wentNegative   = "a state went negative"
 	peakAtEnd      = "the greatest value is at the end of the orbit"
 )
 
 // read takes an atom off an orbit.
 func (j *journey) read(a Atom, o *orbit.Orbit) Value {
+	v := j.value(a, o)
+	if v.Reason == "" && o.Negative.Seen && (a.Kind != ValueAt || o.Negative.Time <= a.Time) {
+		v.Reason = wentNegative
+	}
+	return v
+}
+
+func (j *journey) value(a Atom, o *orbit.Orbit) Value {
 	if a.Kind == ValueAt {
 		row := slices.Index(j.times, a.Time)
 		if row >= o.Reached {

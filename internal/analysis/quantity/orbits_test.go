@@ -115,6 +115,14 @@ func TestLogisticMapAttractor(t *testing.T) {
 	}
 }
 
+func TestANegativeStateIsACaution(t *testing.T) {
+	m := parse(t, "param c = 0.4\nstate x = 1\nx[n+1] = x - c")
+	values, _ := compile(t, m, "x(2)", "x(3)").At(t.Context(), Point{Params: m.ParamValues()})
+	if near(t, "x(3)", values[1].X, -0.2, 1e-12); values[0].Reason != "" || values[1].Reason != wentNegative {
+		t.Errorf("x(2), x(3) = %v", values)
+	}
+}
+
 func TestMistakesAreNamed(t *testing.T) {
 	m := parse(t, chain+"let period = 7")
 	for text, want := range map[string]string{
