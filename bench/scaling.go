@@ -83,8 +83,8 @@ func (b *bench) writeRows(count int) {
 
 func (b *bench) memory() {
 	table("Memory", "Run", "Processor time", "Peak memory", "Target")
-	c := b.run("./epidyn sweep example:sirs-treatment --vary delta=3.5..4.57:4096 --vary beta=0.8..0.86:4096 -o periods.png")
-	row("period map of 4096 × 4096 cells, drawn as PNG", seconds(c.cpu), megabytes(c.memory), target("1 GB", c.memory <= 1000))
+	c := b.run("./epidyn sweep example:sirs-treatment --vary delta=3.5..4.57:4096 --vary beta=0.8..0.86:4096 --transient 500 --steps 500 -o periods.png")
+	row("period map of 4096 × 4096 cells, 500 + 500 steps, drawn as PNG", seconds(c.cpu), megabytes(c.memory), target("1 GB", c.memory <= 1000))
 }
 
 // ageModel is an SEIR model with births, ageing, and most contacts between similar ages.

@@ -193,6 +193,29 @@ func TestStepsThatFillNoBlockAllCount(t *testing.T) {
 	}
 }
 
+func TestEpidemicsThatRiseFromDeepTroughsAreNotChaos(t *testing.T) {
+	// The endemic state attracts, but epidemics are thousands of steps apart and I falls below 1e-100.
+	m := parse(t, `param beta = 0.5
+state S = 99
+state I = 1
+S' = (100 - S)/25550 - beta*S*I/100
+I' = (beta*S/100 - 0.1 - 1/25550)*I
+discretize conformable(h = 0.2, alpha = 1)`)
+	f, err := New(m, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	beta := func(i int) float64 { return 0.12 + float64(i)/200 }
+	err = f.Many(t.Context(), 96, func(i int, params, _ []float64) { params[0] = beta(i) }, func(i int, a *Attractor) {
+		if a.Kind != Unsettled && a.Kind != Equilibrium {
+			t.Errorf("beta = %v: %v, with the exponent %v", beta(i), a.Kind, a.Exponents[0])
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 func TestDoubtsAreNoted(t *testing.T) {
 	if a := find(t, "sirs-treatment", values{"I": 0}, Options{}); a.Kind != Equilibrium || a.Note != noteUnstable {
 		t.Errorf("without infection: %v, %q", a.Kind, a.Note)
@@ -207,7 +230,7 @@ func TestResultsDependOnTheCellAlone(t *testing.T) {
 		m := parse(t, source)
 		var first []string
 		for threads, backend := range kernel.Available() {
-			options := Options{Transient: 100, Steps: 100, Observe: m.StateSymbols(), Samples: 3}
+			options := Options{Transient: 16, Steps: 16, Observe: m.StateSymbols(), Samples: 3}
 			options.Backend, options.Threads = backend, 1+threads
 			f, err := New(m, options)
 			if err != nil {

@@ -21,6 +21,8 @@ const (
 	slightDecay, slightGrowth = 2, 5
 	// driftShare is how far the bounds of a settled orbit may move, as a share of its extent.
 	driftShare = 0.05
+	// wideDriftShare allows for the rare bursts of a chaotic one.
+	wideDriftShare = 0.75
 	// Over longSteps of a map the bounds are sharp enough to show the crawl at a bifurcation point.
 	longDriftShare, longSteps = 0.01, 2 * defaultSteps
 	// escapeFactor is the multiple of its start beyond which a growing orbit counts as diverged.
@@ -40,6 +42,8 @@ type evidence struct {
 	starts, end []float64
 	early, late []bounds // of each state, over the two halves
 	duration    float64
+	// lateGrowth is the logarithm of the growth of the leading tangent vector over the second half.
+	lateGrowth float64
 	// peaks, where set, replace the states' bounds as the test of drift: evenly spaced samples miss a sharp peak.
 	peaks  []orbit.Extremum
 	scales []float64
@@ -107,28 +111,24 @@ func (e *evidence) contracting() bool {
 	return true
 }
 
-func (e *evidence) drifting() bool {
+func (e *evidence) drifting(share float64) bool {
 	if len(e.peaks) > 1 {
 		halves := [2]bounds{{math.Inf(1), math.Inf(-1)}, {math.Inf(1), math.Inf(-1)}}
 		for k, peak := range e.peaks {
 			halves[2*k/len(e.peaks)] = halves[2*k/len(e.peaks)].with(peak.Value)
 		}
-		return e.moved(halves[0], halves[1], 0)
+		return moved(halves[0], halves[1], share, 0)
 	}
 	stateScales(e.scales, e.end, e.starts)
 	for i, early := range e.early {
-		if e.moved(early, e.late[i], returnTolerance*e.scales[i]) {
+		if moved(early, e.late[i], share, returnTolerance*e.scales[i]) {
 			return true
 		}
 	}
 	return false
 }
 
-func (e *evidence) moved(early, late bounds, noise float64) bool {
-	share := driftShare
-	if e.m.Discrete && e.duration >= longSteps {
-		share = longDriftShare
-	}
+func moved(early, late bounds, share, noise float64) bool {
 	extent := max(early.hi, late.hi) - min(early.lo, late.lo)
 	return extent > noise && math.Abs(late.hi-early.hi)+math.Abs(late.lo-early.lo) > share*extent
 }
@@ -144,15 +144,24 @@ func (e *evidence) resting(share float64) bool {
 	return true
 }
 
+// sustains tells chaos from one-off growth of the tangent vectors: an orbit that grows as fast as they
+// do, or one epidemic that rises from a deep trough.
+func (e *evidence) sustains(growth float64) bool {
+	return !e.grewBy(30) && min(e.lateGrowth, growth-e.lateGrowth) > max(growth/8, 0.75*clearGrowth) && !e.drifting(wideDriftShare)
+}
+
 // classify names an orbit without a period by its largest exponent, and tells whether that is final.
 func (e *evidence) classify(exponent float64) (kind Kind, settled bool) {
-	growth := exponent * e.duration
+	growth, share := exponent*e.duration, driftShare
+	if e.m.Discrete && e.duration >= longSteps {
+		share = longDriftShare
+	}
 	switch {
 	case e.resting(sameTolerance) || e.emerging():
 		return Unsettled, false
-	case growth > clearGrowth && !e.grewBy(30): // an orbit that grows as fast as its tangents is not chaotic
+	case growth > clearGrowth && e.sustains(growth):
 		return Chaotic, true
-	case growth > clearGrowth || e.drifting() || (growth < -clearGrowth && !e.forced):
+	case growth > clearGrowth || e.drifting(share) || (growth < -clearGrowth && !e.forced):
 		return Unsettled, false
 	}
 	return QuasiPeriodic, !(growth < -slightDecay || growth > slightGrowth)

@@ -246,6 +246,8 @@ func (j *flowJudge) averageExponents(duration float64) {
 func (j *flowJudge) finishAperiodic() need {
 	a, e := &j.result, &j.evidence
 	j.sample()
+	j.averageExponents(j.cell.span / 2)
+	e.lateGrowth = a.Exponents[0] * j.cell.span / 2
 	j.averageExponents(j.cell.span)
 	oscillations := enoughPeaks
 	if j.cell.period == 0 {

@@ -76,6 +76,10 @@ func (w *mapWorker) measureLanes(ctx context.Context, lanes []mapLane, align int
 	for j := range w.halfway {
 		w.halfway[j] = append(w.halfway[j][:0], b.State(w.lowest(j))...)
 	}
+	w.halfGrowth = w.halfGrowth[:0]
+	for i := range lanes {
+		w.halfGrowth = append(w.halfGrowth, w.log2Growth(0, i))
+	}
 	w.resetBounds()
 	if err := w.run(ctx, b, w.steps-half, w.stride); err != nil {
 		return err

@@ -68,6 +68,7 @@ type mapWorker struct {
 	advancing, measuring, stepping *kernel.Batch
 	lanes                          []mapLane
 	halfway                        [][]float64 // lowest and highest over the first half of the steps
+	halfGrowth                     []float64   // and the leading vector's log2Growth
 	recorded                       []float64   // by observed quantity, then sample, then lane
 	cycles                         *cycleFinder
 	evidence                       evidence
@@ -165,6 +166,7 @@ func (w *mapWorker) judge(lane *mapLane, i int) bool {
 		a.Exponents[k] = w.log2Growth(k, i) * math.Ln2 / e.duration
 	}
 	sortDescending(a.Exponents)
+	e.lateGrowth = (w.log2Growth(0, i) - w.halfGrowth[i]) * math.Ln2
 	a.Negative = e.negative()
 	if b.State(w.nearest())[i] <= returnTolerance && w.cycles.find(a, lane, w.steps) {
 		return true
