@@ -214,7 +214,9 @@ func (w *formulaWriter) addThresholds(e *EquilibriumFormulas, f *formula.Family,
 				continue
 			}
 			threshold := w.threshold(kind, c, w.vary)
-			if kind != formula.Fold && !f.DiseaseFree && len(s.States) <= 2 && len(w.model.core.Params) > 0 {
+			if !c.Witnessed && (kind != formula.Fold || c.Provided == nil) {
+				threshold.Note = "A search along this condition met no admissible state with that bifurcation, so it may never occur."
+			} else if kind != formula.Fold && !f.DiseaseFree && len(s.States) <= 2 && len(w.model.core.Params) > 0 {
 				w.addNormalForm(threshold, f, c)
 			}
 			e.Thresholds = append(e.Thresholds, *threshold)

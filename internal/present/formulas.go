@@ -20,7 +20,7 @@ func Formulas(m *epidyn.Model, r *epidyn.FormulasResult) *View {
 	groups, view := GroupFormulas(m, r), &View{Result: r}
 	add := func(heading string, blocks []report.Block) {
 		if len(blocks) > 0 {
-			view.Blocks = append(append(view.Blocks, report.H2(heading)), blocks...)
+			view.Blocks = append(append(view.Blocks, report.H1(heading)), blocks...)
 		}
 	}
 	add("Population", groups.Population)

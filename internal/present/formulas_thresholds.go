@@ -14,7 +14,7 @@ func (p *formulaPage) thresholds() []report.Block {
 			blocks = append(blocks, p.define(append(parts, p.centre(strain)...)...))
 		}
 	}
-	kinds := map[string]string{"fold": "A double root, as at a fold,", "flip": "A flip", "neimark-sacker": "A Neimark-Sacker bifurcation", "hopf": "A Hopf bifurcation"}
+	kinds := map[string]string{"fold": "A fold or other double root", "flip": "A flip", "neimark-sacker": "A Neimark-Sacker bifurcation", "hopf": "A Hopf bifurcation"}
 	for k, e := range p.result.Equilibria {
 		for _, threshold := range e.Thresholds {
 			parts := p.surface(report.T(report.Bold(kinds[threshold.Type]), " of ", p.title(k), " can occur only"), &threshold, true)

@@ -184,7 +184,7 @@ func TestThirtyStates(t *testing.T) {
 }
 
 func TestPastTheBudgetThereIsAReason(t *testing.T) {
-	m := load(t, "param a = 1\nparam b = 2\nparam c = 3\nstate x = 1\nstate y = 1\nx' = (a + b*x + c*y)^200 - x\ny' = 1 - y*x^2 - y^3\n")
+	m := load(t, "param a = 1\nparam b = 2\nparam c = 3\nstate x = 1\nstate y = 1\nx' = a + b*x^300 + c*y - x\ny' = 1 - y*x^2 - y^3\n")
 	if all := must(For(m).Equilibria(t.Context()))(t); !errors.Is(all.Missing, algebra.ErrBudget) {
 		t.Errorf("missing: %v", all.Missing)
 	}

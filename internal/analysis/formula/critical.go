@@ -31,6 +31,9 @@ type Critical struct {
 	Provided []Condition
 	// Absent lists the parameters of the model that the Condition does not involve.
 	Absent []string
+	// Witnessed tells that a search along the surface met an admissible state with the bifurcation. The
+	// condition alone also holds at negative states, and at saddles whose eigenvalues balance.
+	Witnessed bool
 
 	gap      expr.Expr   // zero on the surface
 	positive []expr.Expr // what is positive where the equilibrium exists
@@ -139,6 +142,7 @@ func (f *Family) Criticals(ctx context.Context, kind Kind) ([]*Critical, error) 
 		err = b.derive(ctx, f.Unknowns, func(r *algebra.Ring) { found = f.criticals(r, kind, spectrum) })
 		for i := 0; err == nil && i < len(found); i++ {
 			err = f.verifyCritical(found[i], kind)
+			found[i].Witnessed = err == nil && f.witness(found[i], kind)
 		}
 		if err != nil {
 			return nil, err

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/epidyn/epidyn/internal/expr"
@@ -36,10 +37,7 @@ func (c *Critical) onSurface() func(params []float64) (moved []float64, ok bool)
 // verifyCritical tests at random points of the surface that the numerical eigenvalues are critical.
 func (f *Family) verifyCritical(c *Critical, kind Kind) error {
 	b, move := f.book, c.onSurface()
-	members := f.members()
-	if f.Polynomial != nil {
-		members = f.membersAtEveryRoot()
-	}
+	members := f.membersAtEveryRoot()
 	jacobian := expr.Compile(slices.Concat(expr.Jacobian(f.rhs(), b.states)...), b.params, b.states)
 	reached := false
 	err := b.check(func(params []float64) outcome {
@@ -64,8 +62,36 @@ func (f *Family) verifyCritical(c *Critical, kind Kind) error {
 	return err
 }
 
-// membersAtEveryRoot is members for a polynomial family, double roots included.
+// witness searches the surface for an admissible state at which the bifurcation occurs.
+func (f *Family) witness(c *Critical, kind Kind) bool {
+	b, move, members := f.book, c.onSurface(), f.membersAtEveryRoot()
+	jacobian := expr.Compile(slices.Concat(expr.Jacobian(f.rhs(), b.states)...), b.params, b.states)
+	margins := expr.Compile(f.inStates(f.margins()), b.params, b.model.StateSymbols())
+	random := rand.New(rand.NewPCG(5, 6))
+	for sample := range 2 * maxSamples {
+		params, ok := move(sampleParams(b.model.ParamValues(), b.usualRanges(), float64(sample)/30, random))
+		if !ok {
+			continue
+		}
+		for _, state := range members(params) {
+			values, _ := linalg.Eigenvalues(linalg.Rows(jacobian.Eval(nil, params, core(b, state)), len(b.states))) // none if undefined
+			if kind == Hopf || kind == NeimarkSacker {
+				values = slices.DeleteFunc(values, func(value complex128) bool { return imag(value) == 0 })
+			}
+			outside := slices.ContainsFunc(margins.Eval(nil, params, state), func(margin float64) bool { return margin < 0 })
+			if !outside && isCritical(values, kind, b.model.Discrete) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// membersAtEveryRoot is members with every root of a polynomial, double ones included.
 func (f *Family) membersAtEveryRoot() func(params []float64) [][]float64 {
+	if f.Polynomial == nil {
+		return f.members()
+	}
 	b := f.book
 	coefs, state := expr.Compile(f.Polynomial, b.params), expr.Compile(orNaN(f.State), b.params, f.Unknowns)
 	return func(params []float64) (states [][]float64) {

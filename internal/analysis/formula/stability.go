@@ -56,7 +56,7 @@ func (f *Family) Stability(ctx context.Context, r0 *Reproduction) (*Stability, e
 	return remember(ctx, f.book.memo, key{f, r0, true}, func() (*Stability, error) {
 		inStates := len(f.Equations) > 0 || (len(f.book.states) > 2 && !f.DiseaseFree && slices.ContainsFunc(f.State, exceeds(maxPlainNodes/3)))
 		s, err := f.spectrum(ctx, inStates)
-		if !inStates && (err != nil || (!s.brief() && !(f.DiseaseFree && s.entriesBrief()))) {
+		if settled := inStates || (err == nil && (s.brief() || (f.DiseaseFree && s.entriesBrief()))); !settled {
 			if other, failure := f.spectrum(ctx, true); failure == nil && (err != nil || other.length() < s.length()) {
 				s, err = other, nil
 			}
@@ -109,12 +109,18 @@ func (f *Family) spectrum(ctx context.Context, inStates bool) (*Stability, error
 		step := b.stepSize()
 		err = b.derive(ctx, slices.Concat(b.states, f.Unknowns, []expr.Expr{eigenvalue}), func(r *algebra.Ring) {
 			f.likelyFacts(r)
-			jacobian := f.jacobian(r, inStates)
+			jacobian, plain := f.jacobian(r, inStates)
 			write := func(entry algebra.Frac) expr.Expr { return writeInStep(entry, step) }
 			s = &Stability{States: b.kept, Jacobian: mapEach(jacobian, func(row []algebra.Frac) []expr.Expr { return mapEach(row, write) })}
 			s.InStates = slices.ContainsFunc(slices.Concat(s.Jacobian...), expr.Holds(b.states...))
 			for _, block := range jacobian.Blocks() {
 				factors := characteristicFactors(r, jacobian.Select(block), step)
+				if plain != nil && len(factors) == 1 && len(block) > 2 && factors[0].Missing == nil {
+					// Values in the place of some states can hide an eigenvalue such as -mu.
+					if other := characteristicFactors(r, plain.Select(block), step); len(other) > 1 {
+						factors = other
+					}
+				}
 				if len(factors) == 1 {
 					factors[0].block = mapEach(block, func(k int) int { return b.kept[k] })
 				}
@@ -141,30 +147,32 @@ func (f *Family) point(pt *algebra.Point) map[expr.Expr]algebra.Frac {
 }
 
 // jacobian evaluates the Jacobian at the family. If inStates, an entry keeps the states that are not
-// zero, unless their values make it no longer.
-func (f *Family) jacobian(r *algebra.Ring, inStates bool) algebra.Matrix {
+// zero, unless their values make it no longer. If some entry takes them, plain is the matrix without that.
+func (f *Family) jacobian(r *algebra.Ring, inStates bool) (jacobian, plain algebra.Matrix) {
 	b := f.book
 	entries := expr.Jacobian(f.rhs(), b.states)
 	values := f.point(r.At(nil))
 	at := r.At(values)
 	if !inStates {
-		return at.Matrix(entries)
+		return at.Matrix(entries), nil
 	}
 	for x, value := range values {
 		if !value.IsZero() {
 			delete(values, x)
 		}
 	}
-	return r.At(values).Matrix(entries).Map(func(i, j int, entry algebra.Frac) algebra.Frac {
+	withStates := r.At(values).Matrix(entries)
+	jacobian = withStates.Map(func(i, j int, entry algebra.Frac) algebra.Frac {
 		// An entry whose value takes much work is not shorter.
 		_ = r.Try(proofWork, func() {
 			value := at.From(entries[i][j])
-			if !value.Holds(f.Unknowns...) && value.Size() <= entry.Size() && length(value.Expr()) <= length(entry.Expr()) {
-				entry = value
+			if !value.Same(entry) && !value.Holds(f.Unknowns...) && value.Size() <= entry.Size() && length(value.Expr()) <= length(entry.Expr()) {
+				entry, plain = value, withStates
 			}
 		})
 		return entry
 	})
+	return jacobian, plain
 }
 
 // rhs is the right side of the reduced model, in the family's piece.

@@ -46,6 +46,16 @@ func TestVaccinationWithABackwardBifurcation(t *testing.T) {
 	// The turning point solves (q + sigma*(k - beta))^2 = 4*sigma*(k*w - beta*q).
 	folds := must(s.critical(s.family(1), Fold).Values(t.Context(), s.model.ParamIndex("beta")))(t)
 	s.expect("the fold", folds[0], "k - q/sigma + 2*sqrt(k*phi*(1 - sigma)/sigma)")
+	// With the total constant the model is planar, and its trace is negative at every admissible state.
+	for _, hopf := range must(s.family(1).Criticals(t.Context(), Hopf))(t) {
+		if hopf.Witnessed {
+			t.Errorf("a Hopf point is witnessed where %v", hopf.Condition)
+		}
+	}
+	if !s.critical(s.family(1), Fold).Witnessed {
+		t.Error("the fold is not witnessed")
+	}
+	s.expect("the eigenvalue of the total", s.stability(s.family(1)).Factors[0].Eigenvalue, "-mu")
 	if a := s.at(must(s.r0().Centre(t.Context(), 0, s.model.ParamIndex("beta")))(t).A); a <= 0 {
 		t.Errorf("a = %v, though the bifurcation is backward", a)
 	}
