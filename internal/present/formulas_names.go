@@ -69,7 +69,7 @@ func (n *pieceNamer) entry(text string) expr.Expr {
 	if !e.Valid() {
 		return e
 	}
-	if key := n.sample.Of(e); n.counting || !(n.names[key].Valid() || n.counts[key] > 0) {
+	if key := n.sample.Of(e); n.counting || (!n.names[key].Valid() && n.counts[key] == 0) {
 		return n.inside(e)
 	}
 	return n.piece(e)
