@@ -11,9 +11,17 @@ import (
 
 // findings says in plain words what the analysis found.
 func (p *paper) findings() []report.Text {
-	all := slices.Concat([]report.Text{p.invasionFinding(), p.restFinding()}, p.scanFindings(),
-		[]report.Text{p.peakFinding(), p.finalSizeFinding(), p.influenceFinding(), p.fitFinding(), p.claimsFinding()})
+	all := slices.Concat([]report.Text{p.ofSteady(p.invasionFinding()), p.ofSteady(p.restFinding())}, p.scanFindings(),
+		[]report.Text{p.peakFinding(), p.finalSizeFinding(), p.ofSteady(p.influenceFinding()), p.fitFinding(), p.claimsFinding()})
 	return slices.DeleteFunc(all, func(text report.Text) bool { return len(text) == 0 })
+}
+
+// ofSteady marks a finding that is true only of the frozen model.
+func (p *paper) ofSteady(finding report.Text) report.Text {
+	if !p.Frozen || finding == nil {
+		return finding
+	}
+	return report.T(report.Italic("Frozen at time 0: "), finding)
 }
 
 func (p *paper) invasionFinding() report.Text {
@@ -21,9 +29,6 @@ func (p *paper) invasionFinding() report.Text {
 		return nil
 	}
 	text := report.T(report.Sym("R0"), " = ", p.R0.Value)
-	if p.Frozen {
-		text = report.T("At time 0, ", text)
-	}
 	switch {
 	case !p.R0.Threshold:
 		return report.T(text, ", but it is no threshold in this model.")
@@ -133,9 +138,9 @@ func (p *paper) scanFindings() []report.Text {
 		for i := 0; scan.Bifurcations != nil && i < len(scan.Bifurcations.Points) && told < most; i++ {
 			point := scan.Bifurcations.Points[i]
 			if p.singleOutbreak() && point.Type == "transcritical" && p.R0 != nil && len(p.R0.Strains) == 1 {
-				findings = append(findings, report.T(report.Sym("R0"), " is 1 at ", p.parameter(scan.Range.Name), " = ", point.At[scan.Range.Name], "."))
+				findings = append(findings, p.ofSteady(report.T(report.Sym("R0"), " is 1 at ", p.parameter(scan.Range.Name), " = ", point.At[scan.Range.Name], ".")))
 			} else if point.Attracting && point.Period == 1 {
-				findings = append(findings, BifurcationSentence(scan.Bifurcations, point))
+				findings = append(findings, p.ofSteady(BifurcationSentence(scan.Bifurcations, point)))
 				told++
 			}
 		}
