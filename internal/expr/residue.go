@@ -1,9 +1,10 @@
 package expr
 
 import (
+	"cmp"
 	"hash/fnv"
-	"math/big"
 	"math/bits"
+	"strings"
 )
 
 // Residue is a number modulo the prime 2^61 - 1.
@@ -54,12 +55,15 @@ func (a Residue) Fraction() (p, q int, ok bool) {
 
 // Sample is a pseudo-random point, with the residues computed there so far. It is for one goroutine.
 type Sample struct {
-	seed  uint64
-	known map[Expr]Residue
+	seed     uint64
+	known    map[Expr]Residue
+	inverses map[Residue]Residue
 }
 
 // NewSample returns the point of that seed.
-func NewSample(seed int) *Sample { return &Sample{uint64(seed), map[Expr]Residue{}} }
+func NewSample(seed int) *Sample {
+	return &Sample{uint64(seed), map[Expr]Residue{}, map[Residue]Residue{1: 1}}
+}
 
 // Fix gives a symbol a value. Call it before Of.
 func (s *Sample) Fix(symbol Expr, value Residue) { s.known[symbol] = value }
@@ -74,12 +78,33 @@ func (s *Sample) Of(e Expr) Residue {
 	return value
 }
 
+func (s *Sample) over(a, b Residue) Residue {
+	inverse, ok := s.inverses[b]
+	if !ok {
+		inverse = b.Inverse()
+		s.inverses[b] = inverse
+	}
+	return a.Mul(inverse)
+}
+
+// digitsResidue reads a whole number of any length; the empty text is 1.
+func digitsResidue(text string) Residue {
+	digits, negative := strings.CutPrefix(cmp.Or(text, "1"), "-")
+	var value Residue
+	for _, digit := range digits {
+		value = value.Mul(10).Add(Residue(digit - '0'))
+	}
+	if negative {
+		return Residue(0).Sub(value)
+	}
+	return value
+}
+
 func (s *Sample) compute(e Expr) Residue {
 	n := e.handle.Value()
-	if r, ok := e.Rat(); ok {
-		modulus := big.NewInt(Modulus)
-		p, q := new(big.Int).Mod(r.Num(), modulus), new(big.Int).Mod(r.Denom(), modulus)
-		return Residue(p.Uint64()).Mul(Residue(q.Uint64()).Inverse())
+	if n.op == OpConst && n.text != "" {
+		p, q, _ := strings.Cut(n.text, "/")
+		return s.over(digitsResidue(p), digitsResidue(q))
 	}
 	var v [3]Residue
 	for i, arg := range e.Args() {
@@ -99,7 +124,7 @@ func (s *Sample) compute(e Expr) Residue {
 	case OpMul:
 		return v[0].Mul(v[1])
 	case OpDiv:
-		return v[0].Mul(v[1].Inverse())
+		return s.over(v[0], v[1])
 	case OpIf:
 		return v[2].Add(v[0].Mul(v[1].Sub(v[2])))
 	case OpPow:

@@ -14,6 +14,8 @@ type balances struct {
 	outputs []expr.Expr // the terms, then their derivatives that are not zero
 	owner   []int       // the equation of each term
 	slopes  []slope     // what each derivative is of
+	// fickle tells that some term may change its sign, or underflow, as the states vary.
+	fickle bool
 }
 
 type slope struct{ term, state int }
@@ -33,6 +35,7 @@ func newBalances(m *model.Model) *balances {
 		b.outputs, b.owner = append(b.outputs, terms...), append(b.owner, slices.Repeat([]int{i}, len(terms))...)
 	}
 	terms := slices.Clone(b.outputs)
+	b.fickle = mayChangeSign(terms, holdsState)
 	for j := range x {
 		for k, derivative := range expr.Directional(terms, x[j:j+1], []expr.Expr{expr.One}) {
 			if derivative != expr.Zero {
@@ -43,6 +46,22 @@ func newBalances(m *model.Model) *balances {
 	return b
 }
 
+func mayChangeSign(terms []expr.Expr, holdsState func(expr.Expr) bool) bool {
+	fickle := map[expr.Expr]bool{}
+	for _, e := range expr.Nodes(terms...) {
+		switch e.Op() {
+		case expr.OpSymbol:
+		case expr.OpNeg, expr.OpSqrt, expr.OpPow:
+			fickle[e] = fickle[e.Arg(0)]
+		case expr.OpAdd, expr.OpMul, expr.OpDiv:
+			fickle[e] = fickle[e.Arg(0)] || fickle[e.Arg(1)]
+		default:
+			fickle[e] = holdsState(e)
+		}
+	}
+	return slices.ContainsFunc(terms, func(term expr.Expr) bool { return fickle[term] })
+}
+
 // logSystem is g = log(gains/losses) on a face, with its Jacobian in the logarithms of the states.
 type logSystem struct {
 	*search
@@ -51,7 +70,7 @@ type logSystem struct {
 	gains, losses []float64
 	g             []float64
 	matrix        [][]float64
-	// lopsided is set where some state had only gains or only losses.
+	// lopsided tells that at the last start some state had only gains or only losses.
 	lopsided bool
 }
 
@@ -97,7 +116,6 @@ func (l *logSystem) evaluate(x []float64) float64 {
 			l.matrix[row][column] += out[len(b.owner)+k] * x[d.state] / side
 		}
 	}
-	l.lopsided = l.lopsided || math.IsInf(norm, 0)
 	return math.Sqrt(norm)
 }
 
@@ -132,6 +150,7 @@ func (l *logSystem) solve(x []float64) bool {
 		balanced = 1e-12
 	)
 	norm, trial, stalled := l.evaluate(x), slices.Clone(x), 0
+	l.lopsided = math.IsInf(norm, 0)
 	for range 80 {
 		if norm == 0 || !linalg.Finite([]float64{norm}) {
 			break

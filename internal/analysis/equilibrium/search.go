@@ -76,7 +76,12 @@ func (s *search) searchFace(ctx context.Context, f face) error {
 			return err
 		}
 		x, before := s.guess(f, k), len(s.reached)
-		if (signed && s.polish(x, f)) || (!signed && logs.solve(x)) || (logs.lopsided && k < 3 && s.polishFrom(x, f, k)) {
+		switch {
+		case signed && s.polish(x, f), !signed && logs.solve(x):
+			s.record(x)
+		case logs.lopsided && k == 0 && !s.balances().fickle:
+			return nil // some state only gains, or only loses, all over the face
+		case logs.lopsided && k < 3 && s.polishFrom(x, f, k):
 			s.record(x)
 		}
 		if slices.ContainsFunc(s.roots, func(r root) bool { return r.continuum == len(f) && slices.Equal(r.face, f) }) {
