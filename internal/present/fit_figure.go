@@ -52,7 +52,9 @@ func fitPanel(r *epidyn.FitResult, s epidyn.FitSeries, time figure.Axis, color f
 	if s.Difference {
 		panel.Y.Label = "rise in " + s.Column
 	}
-	if lowest := slices.Min(marks.Y); r.Noise == "lognormal" && slices.Max(marks.Y) > 1000*lowest {
+	lowest, highest := slices.Min(marks.Y), slices.Max(marks.Y)
+	spansDecades, dwarfed := r.Noise == "lognormal" && highest > 1000*lowest, slices.Max(fitted) > 30*highest
+	if lowest > 0 && (spansDecades || dwarfed) {
 		panel.Y.Log, panel.Y.Zero = true, false
 	}
 	panel.Add(

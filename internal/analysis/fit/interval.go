@@ -63,16 +63,20 @@ func (f *fitter) estimate(ctx context.Context, o *objective, found search) (p *p
 	candidates := distinctMinima(found.minima, p.rise)
 	var looser *objective
 	for restart := 0; ; restart++ {
-		if p.best, p.converged, err = f.polish(ctx, o, candidates...); err != nil {
-			return nil, err
-		}
-		if p.best, err = f.towardsGuess(ctx, o, p.best); err != nil {
+		if p.best, p.converged, err = f.polish(ctx, o, f.box, candidates...); err != nil {
 			return nil, err
 		}
 		if looser == nil {
 			if looser, err = f.profileObjective(ctx, o, p.best.X); err != nil {
 				return nil, err
 			}
+		}
+		x, box, err := f.towardsGuess(ctx, looser, p.best.X)
+		if err == nil && x != nil {
+			p.best, p.converged, err = f.polish(ctx, o, box, x)
+		}
+		if err != nil {
+			return nil, err
 		}
 		if err := f.profile(ctx, looser, p, distinctMinima(found.minima, p.rise), restart == mostRestarts); err != nil {
 			return nil, err
@@ -227,7 +231,7 @@ func (p *profiled) interpret(i int, value float64, slopes []float64, covariance 
 	case math.IsInf(e.Lo, 0) || (!crossedLo && e.Lo == 0):
 		e.Note = "the data set only an upper limit"
 	case (e.Lo > 0 && e.Hi > widestRatio*e.Lo) || (e.Hi < 0 && e.Lo < widestRatio*e.Hi):
-		e.Note = fmt.Sprintf("its interval spans a factor of %.3g", max(e.Hi/e.Lo, e.Lo/e.Hi))
+		e.Note = fmt.Sprintf("its interval spans a factor of %.0f", max(e.Hi/e.Lo, e.Lo/e.Hi))
 	default:
 		e.Identifiable = true
 		if !covariance.Flat(slopes) {

@@ -181,7 +181,7 @@ func (f *fitter) descend(ctx context.Context, o *objective, starts [][]float64) 
 				x = near.X
 			}
 		}
-		search := leastsquares.Search{Cost: cost, Box: f.box, Tolerance: searchTolerance, MaxSteps: searchSteps,
+		search := leastsquares.Search{Cost: cost, Box: f.box, Tolerance: searchTolerance, Negligible: sameMinimum, MaxSteps: searchSteps,
 			Rival: func() float64 { return o.budget.leastCost(false) + hopelessBy }}
 		minima[i], _ = search.From(cost(x))
 		f.advance(0.5 / float64(len(starts)))
@@ -190,14 +190,14 @@ func (f *fitter) descend(ctx context.Context, o *objective, starts [][]float64) 
 }
 
 // polish descends to full precision from each start, and returns the lowest end.
-func (f *fitter) polish(ctx context.Context, o *objective, starts ...[]float64) (best leastsquares.Local, converged bool, err error) {
+func (f *fitter) polish(ctx context.Context, o *objective, box leastsquares.Box, starts ...[]float64) (best leastsquares.Local, converged bool, err error) {
 	evaluated, err := o.at(ctx, starts...)
 	if err != nil {
 		return best, false, err
 	}
 	err = o.together(ctx, len(starts), func(i int, cost, _ costFunction) {
-		search := leastsquares.Search{Cost: cost, Box: f.box, Tolerance: polishTolerance, MaxSteps: polishSteps,
-			Rival: func() float64 { return o.budget.leastCost(false) + fitsAlike }}
+		search := leastsquares.Search{Cost: cost, Box: box, Tolerance: polishTolerance, Negligible: fitsAlike, MaxSteps: polishSteps,
+			Rival: func() float64 { return o.budget.leastCost(false) + sameMinimum }}
 		if end, ok := search.From(evaluated[i]); end.Below(best) {
 			best, converged = end, ok
 		}
@@ -210,9 +210,16 @@ func (f *fitter) polish(ctx context.Context, o *objective, starts ...[]float64) 
 
 // towardsGuess slides along any ridge of equal fits to the user's own values, so that what the
 // data leave open is not set by the accidents of a search.
-func (f *fitter) towardsGuess(ctx context.Context, o *objective, best leastsquares.Local) (leastsquares.Local, error) {
-	guess, box, least := f.guess(), f.box, best.Cost
-	err := o.together(ctx, 1, func(_ int, cost, _ costFunction) {
+// It returns the point, and the box that holds it there; or nil if nothing moved.
+func (f *fitter) towardsGuess(ctx context.Context, o *objective, from []float64) (x []float64, box leastsquares.Box, err error) {
+	evaluated, err := o.at(ctx, from)
+	if err != nil || !evaluated[0].OK() {
+		return nil, f.box, err
+	}
+	best, guess := evaluated[0], f.guess()
+	least := best.Cost
+	box = f.box
+	err = o.together(ctx, 1, func(_ int, cost, _ costFunction) {
 		for i := len(guess) - 1; i >= 0; i-- {
 			unit := leastsquares.Unit(len(guess), i)
 			if best.Covariance().Between(unit, unit) < 100 {
@@ -223,12 +230,10 @@ func (f *fitter) towardsGuess(ctx context.Context, o *objective, best leastsquar
 			if end.Ending != leastsquares.Reached || len(end.Path) == 0 {
 				continue
 			}
-			start := end.Path[len(end.Path)-1]
-			search := leastsquares.Search{Cost: cost, Box: box.Fix(i, guess[i]), Tolerance: polishTolerance, MaxSteps: searchSteps}
-			if held, _ := search.From(start); held.OK() && held.Cost < least+fitsAlike {
-				best, box = held, search.Box
+			if held := end.Path[len(end.Path)-1]; held.Cost < least+fitsAlike {
+				best, x, box = held, held.X, box.Fix(i, guess[i])
 			}
 		}
 	})
-	return best, err
+	return x, box, err
 }

@@ -37,6 +37,8 @@ type Search struct {
 	Tolerance float64
 	// MaxSteps limits the evaluations of Cost.
 	MaxSteps int
+	// Negligible ends a long search, as converged, once ten steps together gain less.
+	Negligible float64
 	// Rival, if set, gives a cost to beat. The search gives up if at its recent pace it never would.
 	Rival func() float64
 }
@@ -59,6 +61,9 @@ func (s Search) From(start Local) (best Local, converged bool) {
 	for range s.MaxSteps {
 		if history = append(history, best.Cost); s.hopeless(history) {
 			break
+		}
+		if s.crawls(history) {
+			return best, true
 		}
 		step := boundedStep(best, s.Box, radius)
 		promised := best.gain(step)
@@ -92,6 +97,13 @@ func (s Search) hopeless(history []float64) bool {
 	}
 	pace := (history[last-recent] - history[last]) / recent
 	return history[last]-pace*float64(s.MaxSteps-last) > s.Rival()
+}
+
+// crawls reports the slow progress along a curved ridge, where large residuals spoil the curvature.
+func (s Search) crawls(history []float64) bool {
+	const patience, recent = 25, 10
+	last := len(history) - 1
+	return last >= patience && history[last-recent]-history[last] < s.Negligible
 }
 
 // boundedStep holds at its bound each coordinate that the gradient presses against one. It then

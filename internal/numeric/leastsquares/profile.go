@@ -180,7 +180,7 @@ func (w *walk) advanceTo(next station) {
 // point found is then on the profile exactly, at whatever value the function has there.
 func (w *walk) visit(goal float64) station {
 	distance := goal - w.inner.value
-	search := Search{Cost: w.Cost, Box: w.Box, Tolerance: 2e-5 * w.Rise, MaxSteps: profileSteps}
+	search := Search{Cost: w.Cost, Box: w.Box, Tolerance: 2e-5 * w.Rise, Negligible: 2e-3 * w.Rise, MaxSteps: profileSteps}
 	penalty := func(Local) float64 { return 0 }
 	if w.Function == nil {
 		search.Box = w.Box.Fix(w.Coordinate, w.sign*goal)
