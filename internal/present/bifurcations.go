@@ -58,6 +58,9 @@ func BifurcationSummary(r *epidyn.BifurcationResult) report.Block {
 		}
 		points.Row(bifurcationMark(p.Type), bifurcationName(p.Type), report.Digits(p.At[v.Name], 10), of, report.Digits(shownCoefficient(p), 7), p.Direction)
 		sentences = append(sentences, BifurcationSentence(r, p))
+		if _, err := strconv.ParseFloat(p.Formula, 64); err == nil {
+			continue // the table has the number
+		}
 		if p.Formula != "" {
 			formulas = append(formulas, report.Eq(report.Sym(v.Name), formula(p.Formula), p.At[v.Name]).With(bifurcationName(p.Type)))
 		} else if p.Condition != nil {

@@ -45,6 +45,9 @@ func (s *space) describe(f field, kind Type, u []float64, critical complex128) P
 		s.describeBranchPoint(&point, l, others)
 	default:
 		point.describeOscillation(l)
+		if invader := s.invader(l); invader >= 0 && f.period == 1 {
+			point.warn("what is born here swings %s below zero, so it is no state of the population", s.model.States[s.kept[invader]].Name)
+		}
 	}
 	point.checkNormalForm(others)
 	return point

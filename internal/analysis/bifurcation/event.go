@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/epidyn/epidyn/internal/numeric/continuation"
+	"github.com/epidyn/epidyn/internal/numeric/linalg"
 )
 
 // event is a passage on a branch.
@@ -40,12 +41,38 @@ func (t *trace) events() []event {
 			}
 		}
 		for _, p := range passages {
-			events = append(events, event{passage: p, point: t.at(p.position), across: t.on.holds(indices[0])})
+			point := t.at(p.position)
+			if p.jump {
+				point.U = t.kinkAt(p.position)
+			}
+			events = append(events, event{passage: p, point: point, across: t.on.holds(indices[0])})
 		}
 	}
 	events = append(events, t.hiddenFolds(events)...)
 	slices.SortFunc(events, func(a, b event) int { return cmp.Compare(a.position, b.position) })
 	return events
+}
+
+// kinkAt locates a leap of the eigenvalues, which Newton's method straddles. A path closes in on a
+// corner, so the tangent at its last point before the leap runs into the kink.
+func (t *trace) kinkAt(position float64) []float64 {
+	rough := t.at(position).U
+	for _, near := range []continuation.Point{t.path[int(position)], t.path[int(math.Ceil(position))]} {
+		if t.distance(near.U, rough) > closeEnough {
+			continue
+		}
+		reach := 2 * closeEnough / linalg.MaxAbs(floats.DivTo(make([]float64, len(rough)), near.Tangent, t.scaleAt(rough)))
+		along := func(share float64) []float64 {
+			return floats.AddScaledTo(make([]float64, len(rough)), near.U, share*reach, near.Tangent)
+		}
+		unstable := func(share float64) int { return t.stability(t.f.jacobian(along(share)), rough).unstable() }
+		before := unstable(-1)
+		beyond := func(share float64) float64 { return boolNumber(unstable(share) != before) - 0.5 }
+		if share := continuation.Root(beyond, -1, 1, beyond(-1), beyond(1), 1e-10); !math.IsNaN(share) {
+			return along(share)
+		}
+	}
+	return rough
 }
 
 // hiddenFolds finds the turns of the branch that no passage accounts for, as where a pair of
@@ -81,6 +108,12 @@ func (t *trace) upright() bool {
 	return t.distance(first, t.path[len(t.path)-1].U) > 10*departure && !slices.ContainsFunc(t.path, func(p continuation.Point) bool {
 		return math.Abs(p.U[t.n]-first[t.n]) > 1e-10*t.paramScale(0, first[t.n])
 	})
+}
+
+// stub reports whether the branch has no length to speak of, as where the range holds only the tip of a corner.
+func (t *trace) stub() bool {
+	first := t.path[0].U
+	return t.onEdgeOfRange(first) && !slices.ContainsFunc(t.path, func(p continuation.Point) bool { return t.distance(first, p.U) > closeEnough })
 }
 
 // turns reports whether the parameter stands still along the tangent.

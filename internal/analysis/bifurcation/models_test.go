@@ -47,7 +47,7 @@ func TestModelsBeyondThePapers(t *testing.T) {
 // The treatment saturates at I = I0, where S = (d + gamma + r)/lambda = A/(d + lambda I0).
 func TestBranchTurnsAtAKink(t *testing.T) {
 	points := expect(t, open(t, "treatment-capacity").scan("lambda", 0.01, 0.06).Points, Transcritical, Fold, BorderCollision)
-	near(t, "kink", points[2].At[0], 3.3*0.8/(80-3.3*5), 1e-7)
+	near(t, "kink", points[2].At[0], 3.3*0.8/(80-3.3*5), 1e-12)
 }
 
 func TestThresholdOfAContinuum(t *testing.T) {

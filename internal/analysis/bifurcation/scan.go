@@ -51,8 +51,12 @@ func (a *Analyzer) Scan(ctx context.Context, params []float64, r Range, options 
 		return nil, err
 	}
 	e.addUnfollowedThresholds(ctx)
+	e.addFoldsAtEnds(ctx)
 	d := &Diagram{Points: e.points, Warnings: slices.Concat(e.caveats(), slices.Compact(e.warnings), e.failures())}
 	for i, t := range e.traces {
+		if t.stub() {
+			continue
+		}
 		e.sharpenTips(t)
 		d.Branches = append(d.Branches, t.branch(e.events[i]))
 	}
@@ -119,6 +123,28 @@ func (e *explorer) seedCycles() {
 			if e.distance(u, orbit[period]) < 1e-4 {
 				e.queue = append(e.queue, seed{u: u, period: period})
 				break
+			}
+		}
+	}
+}
+
+// addFoldsAtEnds finds a fold on an end of the range whose two equilibria exist only outside it,
+// so that no branch leads there. It looks from just outside.
+func (e *explorer) addFoldsAtEnds(ctx context.Context) {
+	r := e.ranges[0]
+	admissible := e.model.Params[r.Param].Range
+	for _, end := range [][2]float64{{r.Lo, -1}, {r.Hi, 1}} {
+		reach := end[1] * 1e-4 * e.paramScale(0, end[0])
+		outside := end[0] + reach
+		if outside <= admissible.Lo || outside >= admissible.Hi {
+			continue
+		}
+		beyond := *e.space
+		beyond.ranges = []Range{{r.Param, min(r.Lo, outside), max(r.Hi, outside)}}
+		for _, u := range e.equilibria(ctx, []float64{outside}) {
+			on, u := e.faceOf(u, 1e-12)
+			if fold, ok := beyond.newTrace(1, on, coarseStep).foldNear(u, end[0]); ok {
+				e.add(e.field, Fold, fold, complex(e.rest(), 0))
 			}
 		}
 	}

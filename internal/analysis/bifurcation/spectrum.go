@@ -52,6 +52,15 @@ func (s spectrum) signed(rank int) float64 {
 
 func (s spectrum) stable() bool { return len(s.values) == 0 || s.signed(0) < 0 }
 
+// unstable counts the eigenvalues that grow.
+func (s spectrum) unstable() int {
+	count := 0
+	for count < len(s.values) && s.growth(count) > 0 {
+		count++
+	}
+	return count
+}
+
 // nearestGrowth is the least distance of an eigenvalue from the stability boundary.
 func (s spectrum) nearestGrowth() float64 {
 	least := math.Inf(1)
@@ -185,11 +194,12 @@ func (w *watch) locate(rank int, from, to, before, after float64) {
 }
 
 // endPassages lists the eigenvalues that are critical just at the sample of an end, and plainly
-// not at its neighbour.
+// not at its neighbour. A lone eigenvalue has no others to tell its noise, so its change does.
 func endPassages(end, neighbour spectrum, position float64) []passage {
 	var found []passage
 	for rank, value := range end.values {
-		if math.Abs(end.growth(rank)) <= end.noise && math.Abs(neighbour.growth(rank)) > 1e5*neighbour.noise && imag(value) >= 0 {
+		nearby := math.Abs(neighbour.growth(rank))
+		if math.Abs(end.growth(rank)) <= max(end.noise, 1e-10*nearby) && nearby > 1e5*neighbour.noise && imag(value) >= 0 {
 			found = append(found, passage{position: position, value: value})
 		}
 	}

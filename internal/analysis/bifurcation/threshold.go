@@ -34,6 +34,8 @@ func (s *space) invader(l local) int {
 	return -1
 }
 
+const simpleEigenvalue = "the critical eigenvalue is simple"
+
 // describeInvasion applies Castillo-Chavez and Song's theorem, whose normal form is
 // c' = (a/2) c² + b (P - P*) c in the invading state c.
 func (s *space) describeInvasion(p *Point, l local, invader int, others spectrum) {
@@ -45,7 +47,7 @@ func (s *space) describeInvasion(p *Point, l local, invader int, others spectrum
 		Invader: s.kept[invader], Infection: slices.Contains(s.model.Infected, s.kept[invader]),
 		A: p.Coefficient, B: p.Speed, FoldAt: math.NaN(), FoldR0: math.NaN(),
 		Hypotheses: []Hypothesis{
-			{"the critical eigenvalue is simple", others.nearestGrowth() > 1e3*others.noise},
+			{simpleEigenvalue, others.nearestGrowth() > 1e3*others.noise},
 			{"every other eigenvalue is stable", p.Attracting},
 			{"q is not negative in any state that is zero", negative < 0},
 			{"b is not zero", math.Abs(p.Speed)*s.paramScale(0, p.At[0]) > 100*others.noise},
@@ -157,7 +159,42 @@ func (s *system) thresholdAt(ctx context.Context, at float64) (Point, bool) {
 	}
 	size := cmp.Or(math.Abs(at), 1)
 	around := newSpace(s, []Range{{s.varied[0], at - size, at + size}}, [][]float64{u})
-	return around.describe(s.field, Transcritical, u, complex(s.rest(), 0)), true
+	point := around.describe(s.field, Transcritical, u, complex(s.rest(), 0))
+	// In a continuum the critical eigenvalue is double, and only the infected states tell who invades.
+	if l, ok := s.leadingInfection(u); ok && point.Threshold == nil && around.invader(l) >= 0 {
+		nan := math.NaN()
+		point.Threshold = &Threshold{
+			Invader: s.kept[around.invader(l)], Infection: true, A: nan, B: nan, FoldAt: nan, FoldR0: nan,
+			Hypotheses: []Hypothesis{{simpleEigenvalue, false}},
+		}
+	}
+	return point, true
+}
+
+// splitByInfection parts the kept states.
+func (s *system) splitByInfection() (infected, healthy []int) {
+	for i, state := range s.kept {
+		if slices.Contains(s.model.Infected, state) {
+			infected = append(infected, i)
+		} else {
+			healthy = append(healthy, i)
+		}
+	}
+	return infected, healthy
+}
+
+// leadingInfection is the mode of the infected states alone that grows fastest at a disease-free state.
+func (s *system) leadingInfection(u []float64) (local, bool) {
+	infected, _ := s.splitByInfection()
+	if len(infected) == 0 {
+		return local{}, false
+	}
+	modes, err := linalg.Modes(block(s.jacobian(u), infected))
+	if err != nil {
+		return local{}, false
+	}
+	leading := slices.MaxFunc(modes, func(a, b linalg.Mode) int { return cmp.Compare(real(a.Value), real(b.Value)) })
+	return local{field: s.field, Mode: spreadMode(leading, infected, s.n), u: u}, true
 }
 
 // Threshold finds the nearest value of a parameter at which R0 is 1, and describes the point.
@@ -201,32 +238,23 @@ func outward(value, edge, stride float64) float64 {
 func (a *Analyzer) Invasion(ctx context.Context, params []float64) (coefficient, growth float64) {
 	s := a.system(params)
 	u, ok := s.diseaseFree(ctx, nil)
-	var infected, healthy []int
-	for i, state := range s.kept {
-		if slices.Contains(s.model.Infected, state) {
-			infected = append(infected, i)
-		} else {
-			healthy = append(healthy, i)
-		}
-	}
-	if !ok || len(infected) == 0 {
+	if !ok {
 		return math.NaN(), math.NaN()
 	}
+	l, ok := s.leadingInfection(u)
+	if !ok {
+		return math.NaN(), math.NaN()
+	}
+	_, healthy := s.splitByInfection()
 	jacobian := s.jacobian(u)
-	modes, err := linalg.Modes(block(jacobian, infected))
-	if err != nil {
-		return math.NaN(), math.NaN()
-	}
-	leading := slices.MaxFunc(modes, func(a, b linalg.Mode) int { return cmp.Compare(real(a.Value), real(b.Value)) })
-	l := local{field: s.field, Mode: spreadMode(leading, infected, s.n), u: u}
 	pressure := convert(healthy, func(i int) complex128 { return linalg.Inner(complexes(jacobian[i]), l.Right) })
 	response, err := linalg.SolveShifted(block(jacobian, healthy), complex(s.rest(), 0), pressure)
 	invader := (&space{system: s}).invader(l)
 	if err != nil || invader < 0 {
-		return math.NaN(), real(leading.Value) - s.rest()
+		return math.NaN(), real(l.Value) - s.rest()
 	}
 	for k, i := range healthy {
 		l.Right[i] = response[k]
 	}
-	return l.rescaled(1 / l.Right[invader]).quadratic().value, real(leading.Value) - s.rest()
+	return l.rescaled(1 / l.Right[invader]).quadratic().value, real(l.Value) - s.rest()
 }

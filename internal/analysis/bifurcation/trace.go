@@ -84,7 +84,8 @@ func (s *space) excuseEdges(f field, path continuation.Path, start []float64, en
 			ends[side] = Inadmissible
 		}
 		for k, r := range s.ranges {
-			if p := last.U[s.n+k]; ends[side].failed() && min(p-r.Lo, r.Hi-p) < 100*closeEnough*s.paramScale(k, p) {
+			cutShort := ends[side].failed() || ends[side] == Inadmissible
+			if p := last.U[s.n+k]; cutShort && min(p-r.Lo, r.Hi-p) < 100*closeEnough*s.paramScale(k, p) {
 				ends[side] = EndOfRange
 			}
 		}
@@ -197,6 +198,26 @@ func (t *trace) contains(period int, on face, u []float64) bool {
 		return false
 	}
 	return slices.ContainsFunc(t.f.orbit(u), func(point []float64) bool { return t.follower.Contains(t.path, point) })
+}
+
+// foldNear locates the fold beside an equilibrium, if the parameter has the given value there.
+// A parabola reaches its vertex twice as far along the tangent as the tangent reaches that value.
+func (t *trace) foldNear(u []float64, value float64) ([]float64, bool) {
+	from, ok := t.follower.Pin(u, t.n)
+	if !ok {
+		return nil, false
+	}
+	if value < u[t.n] {
+		from = from.Reversed()
+	}
+	mirror := floats.AddScaledTo(make([]float64, len(u)), from.U, 4*(value-u[t.n])/from.Tangent[t.n], from.Tangent)
+	mirror[t.n] = u[t.n]
+	to, ok := t.follower.Correct(mirror, from.Tangent)
+	if !ok || !opposite(from.Tangent[t.n], to.Tangent[t.n]) {
+		return nil, false
+	}
+	fold, ok := t.follower.Locate(from, to, func(p continuation.Point) float64 { return p.Tangent[t.n] })
+	return fold.U, ok && t.turns(fold)
 }
 
 func (t *trace) at(position float64) continuation.Point {

@@ -1,0 +1,67 @@
+package bifurcation
+
+import (
+	"math"
+	"testing"
+)
+
+// alleeHost has R0 = 1 at al = sig - 1 - d - r u, in a block of the Jacobian with one eigenvalue.
+const alleeHost = `param r = 0.2, u = 0.1, d = 0.25, al = 0.1, sig = 2.5
+state P = 0.8
+state I = 0.1
+infected I
+P' = r*(1 - P)*(P - u)*P - al*I
+I' = (-al - d - r*u + (sig - 1)*P - sig*I)*I`
+
+func TestThresholdOnAnEndOfTheRange(t *testing.T) {
+	for _, at := range []float64{1.23, math.Nextafter(1.23, 2), math.Nextafter(1.23, 0)} {
+		for _, r := range [][2]float64{{at, 2}, {1.1, at}} {
+			near(t, "al", expect(t, open(t, alleeHost).scan("al", r[0], r[1]).Points, Transcritical)[0].At[0], 1.23, 1e-12)
+		}
+	}
+}
+
+// The endemic states solve b I (1 - I) = g, so they meet at b = 4 g and exist above it.
+func TestFoldOnAnEndOfTheRange(t *testing.T) {
+	s := open(t, "param b = 1, g = 0.3\nstate I = 0.5\ninfected I\nI' = b*I^2*(1 - I) - g*I")
+	for _, r := range [][2]float64{{0.5, 1.2}, {1.2, 3}} {
+		near(t, "b", expect(t, s.scan("b", r[0], r[1]).Points, Fold)[0].At[0], 1.2, 1e-12)
+	}
+	near(t, "g", expect(t, s.scan("g", 0.25, 1).Points, Fold)[0].At[0], 0.25, 1e-12)
+	expect(t, s.scan("b", 0.5, 1.19999).Points)
+}
+
+// The range holds one point of the corner at I = I0, and the two other branches whole.
+func TestRangeThatStartsOnAKink(t *testing.T) {
+	kink := 3.3 * 0.8 / (80 - 3.3*5)
+	d := open(t, "treatment-capacity").scan("lambda", kink, 0.06)
+	near(t, "kink", expect(t, d.Points, BorderCollision)[0].At[0], kink, 1e-12)
+	equal(t, "branches", len(d.Branches), 2)
+}
+
+// Without vaccination V is 0, which is the end of the range and no event.
+func TestStateThatVanishesWithTheParameter(t *testing.T) {
+	s := open(t, "param phi = 0.1\nstate S = 1\nstate V = 0\nS' = 1 - (1 + phi)*S + V\nV' = phi*S - 2*V")
+	for _, branch := range s.scan("phi", 0, 1).Branches {
+		equal(t, "ends", branch.Ends, [2]End{EndOfRange, EndOfRange})
+	}
+}
+
+// The eigenvalue 1 + h (b - g) of I reaches -1 at h = 4, and I changes sign at every step.
+func TestFlipThatLeavesTheAdmissibleStates(t *testing.T) {
+	s := open(t, "param h = 1\nstate I = 0.1\ninfected I\nI' = 0.5*I*(1 - I) - I\ndiscretize euler(h = h)")
+	flip := expect(t, s.scan("h", 1, 5).Points, Flip)[0]
+	near(t, "h", flip.At[0], 4, 1e-12)
+	equal(t, "warned", warns(flip, "below zero"), true)
+}
+
+func TestClosedEpidemicNamesItsThreshold(t *testing.T) {
+	s := open(t, "param beta = 0.3\nstate S = 999\nstate I = 1\nstate R = 0\ninfected I\nS -> I : beta*S*I/1000\nI -> R : 0.1*I")
+	d, err := s.Scan(t.Context(), s.params, s.span("beta", 0, 1), Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if threshold := expect(t, d.Points, Transcritical)[0].Threshold; threshold == nil || threshold.Invader != 1 {
+		t.Errorf("the threshold is %+v, want one of I", threshold)
+	}
+}
