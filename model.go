@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/epidyn/epidyn/internal/fault"
+	"github.com/epidyn/epidyn/internal/format/sbml"
 	"github.com/epidyn/epidyn/internal/model"
 )
 
@@ -17,6 +18,8 @@ type Model struct {
 	core *model.Model
 	// notes say what the translation from another format assumed.
 	notes []string
+	// assigned holds the initial assignments of SBML that new start values bear on.
+	assigned []sbml.Assignment
 	// path is what Load was given. A parsed model has none, and so never reads a file beside it.
 	path string
 }
@@ -66,15 +69,15 @@ func readError(path string, err error) error {
 // Parse reads a model from the contents of a file. The name appears in errors, and its extension
 // tells the format. For the places of the mistakes in an .epi text, see [Diagnostics].
 func Parse(name string, data []byte) (*Model, error) {
-	source, notes, err := translate(name, data)
+	translation, err := translate(name, data)
 	if err != nil {
 		return nil, err
 	}
-	core, err := model.Parse(name, source)
+	core, err := model.Parse(name, translation.Source)
 	if err != nil {
 		return nil, err
 	}
-	return &Model{core: core, notes: notes}, nil
+	return &Model{core: core, notes: translation.Notes, assigned: translation.Assigned}, nil
 }
 
 // Changes derive one model from another. The zero value changes nothing.
@@ -92,11 +95,12 @@ type Changes struct {
 // With returns the model with the changes made.
 func (m *Model) With(changes Changes) (*Model, error) {
 	core, err := m.core, error(nil)
+	var notes []string
 	if changes.Discretize != "" {
 		core, err = core.WithScheme("--discretize", changes.Discretize)
 	}
 	if err == nil && len(changes.Set) > 0 {
-		core, err = core.Set(changes.Set)
+		core, notes, err = m.set(core, changes.Set)
 	}
 	if err == nil && len(changes.Infected) > 0 {
 		core, err = core.WithInfected(changes.Infected)
@@ -107,7 +111,9 @@ func (m *Model) With(changes Changes) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m.derived(core), nil
+	changed := m.derived(core)
+	changed.notes = slices.Concat(m.notes, notes)
+	return changed, nil
 }
 
 func (m *Model) derived(core *model.Model) *Model {

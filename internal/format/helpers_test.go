@@ -43,7 +43,8 @@ func translate(name, text string) (source string, notes []string, err error) {
 	if strings.HasSuffix(name, ".ode") {
 		return xpp.Translate(name, text)
 	}
-	return sbml.Translate(name, text)
+	translation, err := sbml.Translate(name, text)
+	return translation.Source, translation.Notes, err
 }
 
 // load returns the model in a foreign file, or the reader's refusal. A translation must always parse.

@@ -121,7 +121,7 @@ func TestSBMLRefusals(t *testing.T) {
 		rule(strings.Repeat("<apply>", 10_000)):  "nested more than",
 		document(doublings(40)):                  "too large",
 	} {
-		_, _, err := sbml.Translate("a.xml", text)
+		_, err := sbml.Translate("a.xml", text)
 		if !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.200q gives %v, want %q", text, err, want)
 		}

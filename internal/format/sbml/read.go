@@ -46,19 +46,32 @@ type reader struct {
 	varying       map[*quantity]bool
 	starts, rates map[*quantity]*draft.Term
 	work          int
+	assigned      []Assignment
 
 	notes []string
 	err   error // the first; later steps go on with placeholders
 }
 
-// Translate turns the decoded text of an SBML file into .epi text. The notes tell what it assumed.
-func Translate(file, text string) (source string, notes []string, err error) {
+// Translation is an SBML file in the model language.
+type Translation struct {
+	Source string
+	// Notes tell what was assumed.
+	Notes []string
+	// Assigned lists what the language cannot say: constants that follow start values.
+	Assigned []Assignment
+}
+
+// Assignment gives a constant the value that a formula has at time 0, as N = S + I does.
+type Assignment struct{ Name, Formula string }
+
+// Translate turns the decoded text of an SBML file into .epi text.
+func Translate(file, text string) (Translation, error) {
 	root, err := parseXML(file, text)
 	if err != nil {
-		return "", nil, err
+		return Translation{}, err
 	}
 	if err := checkDocument(root); err != nil {
-		return "", nil, err
+		return Translation{}, err
 	}
 	r := &reader{
 		model: root.child("model"), functions: map[string]*function{},
@@ -69,11 +82,11 @@ func Translate(file, text string) (source string, notes []string, err error) {
 	stages := []func(){r.declare, r.readSpecies, r.readReactions, r.readRules, r.readEvents, r.resolve, func() { r.emit(&document) }}
 	for _, stage := range stages {
 		if stage(); r.err != nil {
-			return "", nil, r.err
+			return Translation{}, r.err
 		}
 	}
-	source, err = document.Text()
-	return source, r.notes, err
+	source, err := document.Text()
+	return Translation{source, r.notes, r.assigned}, err
 }
 
 // fail records the first error and returns a placeholder.

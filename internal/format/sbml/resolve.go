@@ -158,7 +158,12 @@ func (r *reader) assignRole(q *quantity) {
 	default:
 		q.role = asLet
 	}
-	if typed := r.final(q.start); q.source.tag() == "parameter" && typed.Size() < 20 && r.varies(typed) {
+	typed := r.final(q.start)
+	if !r.varies(typed) {
+		return
+	}
+	r.assigned = append(r.assigned, Assignment{q.name, r.atStart(typed, func(*quantity) bool { return true }).String()})
+	if q.source.tag() == "parameter" && typed.Size() < 20 {
 		q.meaning = strings.TrimPrefix(q.meaning+"; "+typed.String()+" at the file's start values", "; ")
 	}
 }
