@@ -68,6 +68,8 @@ func (x *examination) hasStray(site quantity.Site) bool {
 				x.against.Start, x.against.Fate = start, "grows without bound"
 				return true
 			}
+		case o.Status.Failed() || (o.Underflow.Seen && !x.scope.Model.Discrete):
+			// A flow that is too long to follow once, or has lost a state, can show nothing.
 		case affordable && x.longLooks < maxLongLooks && !isBeside(o.State, state, start):
 			if fate := x.fate(params, start, time); fate != "" {
 				x.against.Start, x.against.Fate = start, fate
@@ -133,7 +135,7 @@ func (x *examination) fate(params, start []float64, transient float64) string {
 		options = attractor.Options{Transient: maxIterations} // chaos can be a long transient
 	}
 	var found attractor.Attractor
-	for _, options.RTol = range []float64{1e-8, 1e-11} {
+	for _, options.RTol = range []float64{1e-7, 1e-9} {
 		finder, err := attractor.New(m, options)
 		if err != nil {
 			return ""
