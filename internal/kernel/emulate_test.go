@@ -203,9 +203,12 @@ func TestDisassemblyComputesThePortableBits(t *testing.T) {
 		if !slices.EqualFunc(runProbe(p, e), runProbe(p, p.interpreted(e.width)), sameBits) {
 			t.Errorf("%s fails the self-check", backend)
 		}
-		for seed := range uint64(12) {
+		for seed := range uint64(24) {
 			random := rand.New(rand.NewPCG(seed, 5))
 			s := randomSystem(random, 60, 0.2)
+			if seed%2 == 0 {
+				s = randomSystem(random, 12, 0) // short enough to keep its states in registers
+			}
 			s.Done = expr.Lt(expr.Num(math.Inf(1)), s.States[0])
 			vectors := 1 + random.IntN(4)
 			lanes := vectors*set.lanes - 1
