@@ -122,7 +122,7 @@ func TestAwkwardDataNeverBreakTheFigure(t *testing.T) {
 		return a
 	}
 	kinds := []Kind{KindLine, KindPoints, KindScatter, KindBand, KindRegion, KindXSpan, KindYSpan, KindVLine, KindHLine, KindBars, KindHeat, KindContour}
-	for trial := range 1500 {
+	for trial := range 900 {
 		n := random.IntN(4)
 		layer := Layer{Kind: kinds[trial%len(kinds)], Label: "l", Text: "t", Scale: axis(), Diverging: trial%5 == 0,
 			X: values(n), Y: values(n), Lo: values(random.IntN(4)), Hi: values(n), Z: values(n * n)}

@@ -4,6 +4,7 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"slices"
 )
 
 // A scatter's pixel holds its depth of ink, in these steps, up to opaque.
@@ -40,6 +41,7 @@ func (d *plotter) countHits(l Layer, size image.Rectangle) (hits []uint8, distin
 	x, y := d.x, d.y
 	perX, perY := float64(width)/d.area.width(), float64(height)/d.area.height()
 	visible := d.visible()
+	weights := columnWeights(l.X)
 	for i := range min(len(l.X), len(l.Y)) {
 		at := point{x.position(l.X[i]), y.position(l.Y[i])}
 		if !visible.contains(at) {
@@ -50,11 +52,30 @@ func (d *plotter) countHits(l Layer, size image.Rectangle) (hits []uint8, distin
 		if *hit == 0 {
 			distinct++
 		}
-		if *hit < inkLevels {
-			*hit++
-		}
+		*hit = min(*hit+weights[i], inkLevels)
 	}
 	return hits, distinct
+}
+
+// columnWeights make a dot count for more where few share its x. In an orbit diagram a cycle has
+// only a few points, and would otherwise be pale beside the chaos.
+func columnWeights(x []float64) []uint8 {
+	const heaviest = 12
+	var lengths []int
+	for i := range x {
+		if i == 0 || x[i] != x[i-1] {
+			lengths = append(lengths, 0)
+		}
+		lengths[len(lengths)-1]++
+	}
+	weights, longest := make([]uint8, 0, len(x)), slices.Max(append(lengths, 1))
+	for _, length := range lengths {
+		weight := uint8(min(max(longest/(2*length), 1), heaviest))
+		for range length {
+			weights = append(weights, weight)
+		}
+	}
+	return weights
 }
 
 // brush is the ink that one dot leaves in the pixels around it.

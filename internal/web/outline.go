@@ -12,12 +12,13 @@ import (
 
 // outline is what the page builds its controls from, or else the mistakes in the text.
 type outline struct {
-	Problems []problem `json:"problems"`
-	Title    string    `json:"title"`
-	Params   []slider  `json:"params"`
-	States   []slider  `json:"states"`
-	Infected []string  `json:"infected"`
-	Discrete bool      `json:"discrete"`
+	Problems   []problem `json:"problems"`
+	Title      string    `json:"title"`
+	Params     []slider  `json:"params"`
+	States     []slider  `json:"states"`
+	Infected   []string  `json:"infected"`
+	Discrete   bool      `json:"discrete"`
+	Autonomous bool      `json:"autonomous"`
 	// Moving lists the parameters by how much they move R0, and Leading puts first those that analyze explores.
 	Moving  []string `json:"moving"`
 	Leading []string `json:"leading"`
@@ -39,7 +40,7 @@ func outlineOf(ctx context.Context, r *request) (any, error) {
 	ctx, cancel := context.WithTimeout(ctx, time.Second) // typing must not wait long for the order of the parameters
 	defer cancel()
 	o := outline{
-		Problems: []problem{}, Title: j.about.Title, Discrete: j.about.Discrete, Infected: j.about.Infected,
+		Problems: []problem{}, Title: j.about.Title, Discrete: j.about.Discrete, Autonomous: j.about.Autonomous, Infected: j.about.Infected,
 		Params: j.sliders(j.about.Parameters), States: j.sliders(j.about.States), Moving: j.byInfluence(ctx),
 	}
 	o.Leading = slices.Clone(o.Moving)

@@ -8,6 +8,8 @@ import (
 	"github.com/epidyn/epidyn/internal/report"
 )
 
+const mostCoordinates = 12
+
 // summary is what the page always shows. All of its text is HTML, but for kinds and stabilities.
 type summary struct {
 	R0 string `json:"r0"`
@@ -85,12 +87,19 @@ func (s *summary) addEquilibria(ctx context.Context, m *epidyn.Model, states []e
 	}
 	for _, e := range result.Equilibria {
 		shown := equilibrium{Kind: e.Kind, Stability: e.Stability}
+		if e.Kind == "other" {
+			shown.Kind = "equilibrium"
+		}
 		if e.Continuum > 0 {
 			shown.Kind += ", one of many"
 		} else if e.Artefact {
 			shown.Kind += ", of the scheme alone"
 		}
-		for _, state := range states {
+		for i, state := range states {
+			if i == mostCoordinates {
+				shown.Coordinates = append(shown.Coordinates, markUp("and ", len(states)-i, " more"))
+				break
+			}
 			shown.Coordinates = append(shown.Coordinates, markUp(report.Sym(state.Name), " = ", report.Digits(e.State[state.Name], 5)))
 		}
 		s.Equilibria = append(s.Equilibria, shown)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/epidyn/epidyn"
 	"github.com/epidyn/epidyn/internal/fault"
@@ -89,12 +90,26 @@ func phaseView(ctx context.Context, j *job) (*scene, error) {
 	s.Figures = slices.DeleteFunc(s.Figures, func(f *figure.Figure) bool { return f.Name != "phase" })
 	for _, f := range s.Figures {
 		steady(&f.Panels[0], all.Scenarios)
-		// The summary says why, if there are no equilibria to mark.
-		if equilibria, err := j.model.Equilibria(ctx, epidyn.EquilibriaOptions{NumbersOnly: true}); err == nil {
-			f.Panels[0].Add(present.EquilibriumMarks(equilibria, j.Options.X, j.Options.Y)...)
+		marks, late := j.equilibriumMarks(ctx)
+		if f.Panels[0].Add(marks...); late {
+			s.quality = draft
 		}
 	}
 	return s, nil
+}
+
+// equilibriumMarks are left to the final answer if they are slow. If there are none, the summary says why.
+func (j *job) equilibriumMarks(ctx context.Context) (marks []figure.Layer, late bool) {
+	if j.hasty() {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, 200*time.Millisecond)
+		defer cancel()
+	}
+	equilibria, err := j.model.Equilibria(ctx, epidyn.EquilibriaOptions{NumbersOnly: true})
+	if err != nil {
+		return nil, j.hasty() && ctx.Err() != nil
+	}
+	return present.EquilibriumMarks(equilibria, j.Options.X, j.Options.Y), false
 }
 
 // steady keeps the axes still under the pointer as orbits are added: there is no growing legend, and

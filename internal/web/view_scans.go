@@ -3,7 +3,10 @@ package web
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/epidyn/epidyn"
 	"github.com/epidyn/epidyn/internal/figure"
@@ -21,10 +24,32 @@ type scan struct {
 	failures []error
 }
 
+// share limits the time of one part, so that a slow one leaves the other standing.
+func (s *scan) share(ctx context.Context) (context.Context, context.CancelFunc) {
+	if s.hasty() {
+		return context.WithTimeout(ctx, longestWork/15)
+	}
+	return context.WithTimeout(ctx, longestWork*9/20)
+}
+
+func (s *scan) fail(ctx context.Context, command string, err error) {
+	if ctx.Err() != nil {
+		err = fmt.Errorf("`epidyn %s` takes too long on this model for the workbench; the command line has no limit", command)
+		if s.hasty() {
+			err = errStillComputing
+		}
+	}
+	s.failures = append(s.failures, err)
+}
+
+var errStillComputing = errors.New("still computing")
+
 func (s *scan) sweep(ctx context.Context, options epidyn.SweepOptions) {
+	ctx, cancel := s.share(ctx)
+	defer cancel()
 	var err error
 	if s.swept, err = s.model.Sweep(ctx, options); err != nil {
-		s.failures = append(s.failures, err)
+		s.fail(ctx, "sweep", err)
 		return
 	}
 	c := s.command("sweep").varying(options.Vary...).with("--of", options.Of...)
@@ -36,10 +61,12 @@ func (s *scan) follow(ctx context.Context, state string, ranges ...epidyn.Range)
 	for i := range ranges {
 		ranges[i].Count = 0
 	}
+	ctx, cancel := s.share(ctx)
+	defer cancel()
 	var err error
 	options := epidyn.BifurcationOptions{Vary: ranges, NoCycles: s.hasty(), NoFormulas: s.hasty()}
 	if s.followed, err = s.model.Bifurcations(ctx, options); err != nil {
-		s.failures = append(s.failures, err)
+		s.fail(ctx, "bifurcations", err)
 		return
 	}
 	s.commands = append(s.commands, s.command("bifurcations").varying(ranges...).with("--of", state))
@@ -56,11 +83,15 @@ func (s *scan) scene(state string, draw func(main *present.View) *figure.Figure)
 		view = present.Sweep(s.model, s.swept)
 		view.Blocks, view.Warnings = append(followed.Blocks, view.Blocks...), append(followed.Warnings, view.Warnings...)
 	}
-	if view == nil {
+	if view == nil && slices.Contains(s.failures, errStillComputing) {
+		view = &present.View{Blocks: []report.Block{report.P("Computing…")}}
+	} else if view == nil {
 		return nil, s.failures[0]
 	}
 	for _, failure := range s.failures {
-		view.Blocks = append([]report.Block{report.Note(failure.Error())}, view.Blocks...)
+		if !errors.Is(failure, errStillComputing) {
+			view.Warnings = append(view.Warnings, failure.Error())
+		}
 	}
 	if len(view.Figures) > 0 {
 		view.Figures = []*figure.Figure{draw(view)}
@@ -126,7 +157,7 @@ func mapView(ctx context.Context, j *job) (*scene, error) {
 	if curves && !j.about.Discrete && j.Options.Of == "" {
 		j.Quality = final
 	} else if s.sweep(ctx, j.mapSweep(x, y)); s.swept == nil && j.Options.Of != "" {
-		return nil, s.failures[0]
+		return s.scene("", nil) // curves alone would pass for what was asked
 	}
 	if curves && (j.Quality != sketch || s.swept == nil) {
 		s.follow(ctx, "", x, y)

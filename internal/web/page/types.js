@@ -32,6 +32,7 @@
  * @property {string[]} leading the parameters, those most worth varying first
  * @property {string[]} moving the parameters, those that move R0 most first
  * @property {boolean} discrete
+ * @property {boolean} autonomous
  */
 
 /**

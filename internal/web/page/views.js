@@ -40,6 +40,12 @@ const paramNames = (outline) => outline.params.map((param) => param.name);
 /** @param {Outline} outline */
 const watched = (outline) => outline.infected.findLast((name) => name.startsWith("I")) ?? outline.infected.at(-1) ?? stateNames(outline).at(-1);
 
+/** @param {Outline} outline */
+function usualQuantity(outline) {
+  if (outline.infected.length > 0 && outline.autonomous) return "R0";
+  return outline.states.length > 0 ? `peak(${watched(outline)})` : undefined;
+}
+
 /**
  * @param {Outline} outline
  * @returns {Field}
@@ -96,6 +102,7 @@ export const views = [
     title: "Phase portrait",
     hint: "Click starts an orbit. Drag zooms.",
     share: 1,
+    lacks: ({ outline }) => (outline.states.length < 2 ? "A phase portrait needs two states." : ""),
     fields: ({ outline, choose }) => {
       const among = stateNames(outline);
       const y = watched(outline);
@@ -118,6 +125,7 @@ export const views = [
       { kind: "choice", key: "y", label: "show", among: stateNames(outline), initial: watched(outline) },
       { kind: "switch", key: "curves", label: "branches", initial: true },
     ],
+    lacks: ({ outline }) => (outline.params.length === 0 || outline.states.length === 0 ? "A bifurcation diagram needs a parameter and a state." : ""),
     varies: ({ x }) => [x],
     pick: ({ set }, frame, x) => set({ [frame.x.name ?? ""]: x }),
   },
@@ -136,6 +144,7 @@ export const views = [
         { kind: "switch", key: "curves", label: "curves", initial: true },
       ];
     },
+    lacks: ({ outline }) => (outline.params.length < 2 ? "A parameter map needs two parameters." : ""),
     varies: ({ x, y }) => [x, y],
     pick: ({ set }, frame, x, y) => set({ [frame.x.name ?? ""]: x, [frame.y.name ?? ""]: y }),
   },
@@ -146,7 +155,7 @@ export const views = [
     hint: "",
     share: 0.62,
     fields: ({ outline }) => [
-      { kind: "text", key: "of", label: "of", initial: outline.infected.length > 0 ? "R0" : `peak(${watched(outline)})`, placeholder: "R0, peak(I), …" },
+      { kind: "text", key: "of", label: "of", initial: usualQuantity(outline), placeholder: "R0, peak(I), …" },
       { kind: "choice", key: "method", label: "method", among: ["local", "prcc", "sobol"] },
     ],
   },
