@@ -194,9 +194,8 @@ func (t *trial) definedSomewhere() bool {
 }
 
 func (t *trial) prove() bool {
-	// That no formula describes an equilibrium does not exclude it at special parameter values.
 	for _, site := range t.sites(t.premise, t.conclusion) {
-		if t.scope.Inline(t.ctx, t.scope.Holds(quantity.Exists, site))[0] == expr.Zero {
+		if !t.scope.Provable(t.ctx, site) {
 			return false
 		}
 	}

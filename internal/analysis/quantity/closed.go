@@ -150,6 +150,9 @@ func (sc *Scope) regular(graphs ...expr.Expr) expr.Expr {
 	for _, p := range sc.Model.Params {
 		all = expr.All(all, within(p.Symbol, p.Range.Lo, p.Range.Hi))
 	}
+	for _, i := range sc.book().Shares() {
+		all = expr.All(all, expr.Le(sc.Model.Params[i].Symbol, expr.One))
+	}
 	return all
 }
 

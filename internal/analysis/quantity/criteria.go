@@ -2,6 +2,7 @@ package quantity
 
 import (
 	"context"
+	"slices"
 
 	"github.com/epidyn/epidyn/internal/analysis/formula"
 	"github.com/epidyn/epidyn/internal/expr"
@@ -79,6 +80,15 @@ func stableFactor(factor formula.Factor, coefficients []expr.Expr) expr.Expr {
 		all = expr.All(all, condition.Test.Substitute(expr.Bind(factor.Names, coefficients)))
 	}
 	return all
+}
+
+// Provable reports that a proof may rest on what Exact writes for a site. That no formula describes an
+// equilibrium does not exclude it at special parameter values, and formulas that were found by taking
+// shares to be below 1 say nothing above it.
+func (sc *Scope) Provable(ctx context.Context, site Site) bool {
+	c := sc.closedSite(ctx, site)
+	return c == nil || (c.exists != expr.Zero &&
+		!slices.ContainsFunc(c.branches, func(b branch) bool { return b.family != nil && b.family.NeedsShares() }))
 }
 
 // Exact is Inline, and also writes the predicates as inequalities where that can be done.

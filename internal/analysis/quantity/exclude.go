@@ -15,7 +15,7 @@ import (
 // cannot hold or some state is out of range. Values beyond 1e300 are not considered.
 func (e *Enclosure) excludes(site Site) bool {
 	all, err := e.scope.book().Equilibria(e.ctx)
-	if err != nil || all.Missing != nil {
+	if err != nil || all.Missing != nil || !e.Of(e.scope.regular()).IsTrue() {
 		return false
 	}
 	for _, f := range all.Families {
