@@ -119,7 +119,8 @@ func steady(panel *figure.Panel, orbits []epidyn.Scenario) {
 		layer := &panel.Layers[i]
 		layer.Label = ""
 		layer.Backdrop = len(layer.X) > 1 && slices.ContainsFunc(orbits, func(orbit epidyn.Scenario) bool {
-			return orbit.Failure != "" && slices.Equal(layer.X, orbit.Series[0].Values)
+			values := orbit.Series[0].Values // the layer may stop short of their end
+			return orbit.Failure != "" && slices.Equal(layer.X, values[:min(len(values), len(layer.X))])
 		})
 	}
 }
