@@ -102,6 +102,13 @@ func TestControlledModelReadsBackAndIsStable(t *testing.T) {
 	}
 }
 
+// Host and parasitoid coexist where H = P/(1 - exp(-a P)), and not at the larger H = 20, P = 0.
+func TestControlPrefersCoexistence(t *testing.T) {
+	m := load(t, "state H = 10\nstate P = 2\nH[n+1] = H*exp(1.5*(1 - H/20) - 0.2*P)\nP[n+1] = H*(1 - exp(-0.2*P))")
+	target := controlled(t, m, epidyn.ControlOptions{}).Target
+	near(t, "H", target["H"], target["P"]/-math.Expm1(-0.2*target["P"]), 1e-12)
+}
+
 func TestControlSaysWhyNoGainWorks(t *testing.T) {
 	for reason, c := range map[string]struct {
 		model   *epidyn.Model

@@ -13,7 +13,8 @@ import (
 )
 
 // FindTarget returns the equilibrium of that name or number; of several that fit a name, the one
-// with most infection. The default is the endemic one, or without infected states the last.
+// with most infection. The default is the endemic one, or without infected states the last of
+// those in which most states are not zero.
 func FindTarget(ctx context.Context, m *model.Model, name string) (equilibrium.Point, error) {
 	solver, err := equilibrium.NewSolver(m)
 	if err != nil {
@@ -44,10 +45,17 @@ func FindTarget(ctx context.Context, m *model.Model, name string) (equilibrium.P
 		return equilibrium.Point{}, fault.Input("no equilibrium was found at these parameter values")
 	case len(points) == 0:
 		return equilibrium.Point{}, fault.Input("no %s equilibrium was found at these parameter values; change them with --set, or choose another --target", name)
+	case name == "":
+		slices.Reverse(points)
+		return slices.MaxFunc(points, func(a, b equilibrium.Point) int { return countPresent(a) - countPresent(b) }), nil
 	case points[0].Kind == equilibrium.DiseaseFree:
 		return points[0], nil
 	}
 	return points[len(points)-1], nil
+}
+
+func countPresent(p equilibrium.Point) int {
+	return len(slices.DeleteFunc(slices.Clone(p.State), func(x float64) bool { return x == 0 }))
 }
 
 func targetTest(m *model.Model, name string) (func(equilibrium.Point) bool, error) {
