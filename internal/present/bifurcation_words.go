@@ -143,6 +143,9 @@ func branchPointEvent(p epidyn.BifurcationPoint, subject string) report.Text {
 	}
 	invader := report.Sym(p.Threshold.Invader)
 	r0, isThreshold := report.Sym("R0"), p.Kind == "disease-free" && p.Threshold.Infection
+	if p.Step != nil && p.Step.Artefact {
+		isThreshold = false // R0 belongs to the differential equations
+	}
 	opening := report.T(invader, " can first invade ", subject)
 	switch {
 	case isThreshold && p.Attracting && p.Direction == "forward":

@@ -2,6 +2,7 @@ package bifurcation
 
 import (
 	"math"
+	"strings"
 	"testing"
 )
 
@@ -64,4 +65,38 @@ func TestClosedEpidemicNamesItsThreshold(t *testing.T) {
 	if threshold := expect(t, d.Points, Transcritical)[0].Threshold; threshold == nil || threshold.Invader != 1 {
 		t.Errorf("the threshold is %+v, want one of I", threshold)
 	}
+}
+
+func TestPlaneOfAContinuumSaysWhatItLacks(t *testing.T) {
+	s := open(t, "param beta = 0.3, g = 0.1\nstate S = 99\nstate I = 1\ninfected I\nS -> I : beta*S*I/100\nI -> : g*I")
+	d, err := s.Plane(t.Context(), s.params, s.span("beta", 0.1, 1), s.span("g", 0.1, 1))
+	if err != nil || len(d.Warnings) != 1 || !strings.Contains(d.Warnings[0], "continuum") {
+		t.Errorf("%v, %+v", err, d)
+	}
+}
+
+// Two like patches both reach R0 = 1 at beta = g.
+func TestSharedThresholdIsReportedOnce(t *testing.T) {
+	s := open(t, `param beta = 1.2
+state S1 = 0.5
+state I1 = 0.1
+state S2 = 0.6
+state I2 = 0.2
+infected I1, I2
+let grown(S, I) = S*exp(1.8*(1 - S) - beta*I)
+S1[n+1] = 0.98*grown(S1, I1) + 0.02*grown(S2, I2)
+S2[n+1] = 0.98*grown(S2, I2) + 0.02*grown(S1, I1)
+I1[n+1] = S1*(1 - exp(-beta*I1)) + 0.5*I1
+I2[n+1] = S2*(1 - exp(-beta*I2)) + 0.5*I2`)
+	near(t, "beta", expect(t, s.scan("beta", 0, 3).Points, Transcritical)[0].At[0], 0.5, 1e-12)
+}
+
+// A real eigenvalue has the same stability at every order.
+func TestOrderOfZeroIsNoBifurcation(t *testing.T) {
+	s := open(t, "param al = 0.9 in 0..1\nstate x = 1\nx' = x*(1 - x)\nderivative caputo(alpha = al)")
+	d, err := s.Scan(t.Context(), s.params, s.span("al", 0, 1), Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	expect(t, d.Points)
 }

@@ -23,6 +23,7 @@ func (a *Analyzer) Plane(ctx context.Context, params []float64, x, y Range) (*Di
 	ranges := []Range{x, y}
 	var seeds []crossingSeed
 	var equilibria [][]float64
+	continua := 0
 	// The slices, the curves and the regions each take about a third of the time.
 	report := func(thirds float64) {
 		if a.Progress != nil {
@@ -36,11 +37,19 @@ func (a *Analyzer) Plane(ctx context.Context, params []float64, x, y Range) (*Di
 		}
 		for i, value := range values {
 			report((float64(fixed) + float64(i)/float64(len(values))) / 2)
-			found, seen := a.slice(ctx, params, ranges, fixed, value)
-			seeds, equilibria = append(seeds, found...), append(equilibria, seen...)
+			found := a.slice(ctx, params, ranges, fixed, value)
+			seeds, equilibria = append(seeds, found.seeds...), append(equilibria, found.equilibria...)
+			if found.continuum {
+				continua++
+			}
 		}
 	}
 	p := &plane{space: newSpace(a.system(params, x.Param, y.Param), ranges, equilibria)}
+	if continua >= len(sliceShares) {
+		p.warnings = append(p.warnings, continuumCaveat+"; no curve of theirs is drawn, but `sweep --of R0` maps R0 over the plane")
+	} else if len(equilibria) == 0 {
+		p.warnings = append(p.warnings, "no admissible equilibrium was found in this part of the plane")
+	}
 	report(1)
 	p.followAll(ctx, seeds)
 	p.followAll(ctx, p.seedsNearJunctions(ctx))
@@ -64,15 +73,22 @@ type crossingSeed struct {
 	fixed    int // which parameter the slice holds
 }
 
-// slice scans one parameter with the other fixed. It returns the bifurcations and the equilibria that it met.
-func (a *Analyzer) slice(ctx context.Context, params []float64, ranges []Range, fixed int, value float64) ([]crossingSeed, [][]float64) {
+// findings are the bifurcations and the equilibria that a slice met.
+type findings struct {
+	seeds      []crossingSeed
+	equilibria [][]float64
+	continuum  bool
+}
+
+// slice scans one parameter with the other fixed.
+func (a *Analyzer) slice(ctx context.Context, params []float64, ranges []Range, fixed int, value float64) findings {
 	params = slices.Clone(params)
 	params[ranges[fixed].Param] = value
 	e := a.newExplorer(ctx, params, ranges[1-fixed], quick)
 	inPlane := func(u []float64) []float64 { return slices.Insert(slices.Clone(u), e.n+fixed, value) }
 	equilibria := convert(e.queue, func(s seed) []float64 { return inPlane(s.u) })
 	if e.run(ctx) != nil {
-		return nil, nil
+		return findings{}
 	}
 	var seeds []crossingSeed
 	for _, point := range e.points {
@@ -80,7 +96,7 @@ func (a *Analyzer) slice(ctx context.Context, params []float64, ranges []Range, 
 			seeds = append(seeds, crossingSeed{point.Type, inPlane(point.u), point.Critical, fixed})
 		}
 	}
-	return seeds, equilibria
+	return findings{seeds, equilibria, e.hasContinuum()}
 }
 
 // followAll follows the curves on faces first, since they locate best the points that they share.
@@ -137,8 +153,8 @@ func (p *plane) seedsNearJunctions(ctx context.Context) []crossingSeed {
 		for fixed, r := range p.ranges {
 			for _, offset := range []float64{-0.003, 0.003} {
 				value := point.At[fixed] + offset*p.paramScale(fixed, point.At[fixed])
-				found, _ := p.slice(ctx, p.values, p.ranges, fixed, min(max(value, r.Lo), r.Hi))
-				seeds = append(seeds, found...)
+				found := p.slice(ctx, p.values, p.ranges, fixed, min(max(value, r.Lo), r.Hi))
+				seeds = append(seeds, found.seeds...)
 			}
 		}
 	}

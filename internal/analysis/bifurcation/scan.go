@@ -52,7 +52,8 @@ func (a *Analyzer) Scan(ctx context.Context, params []float64, r Range, options 
 	}
 	e.addUnfollowedThresholds(ctx)
 	e.addFoldsAtEnds(ctx)
-	d := &Diagram{Points: e.points, Warnings: slices.Concat(e.caveats(), slices.Compact(e.warnings), e.failures())}
+	e.dropEchoes()
+	d := &Diagram{Points: e.points, Warnings: slices.Concat(e.caveats(), slices.Compact(e.warnings), slices.Compact(e.failures()))}
 	for i, t := range e.traces {
 		if t.stub() {
 			continue
@@ -150,6 +151,18 @@ func (e *explorer) addFoldsAtEnds(ctx context.Context) {
 	}
 }
 
+// dropEchoes keeps one point where several strains or patches pass their thresholds at once. The
+// branches that meet there each find it again, less exactly.
+func (e *explorer) dropEchoes() {
+	all := slices.Clone(e.points)
+	e.points = slices.DeleteFunc(e.points, func(p Point) bool {
+		return p.Type == Transcritical && slices.ContainsFunc(all, func(q Point) bool {
+			return q.Type == Transcritical && q.Direction == Degenerate && q.Period == p.Period &&
+				len(e.absent(q.u)) > len(e.absent(p.u)) && e.distance(p.u, q.u) < 10*closeEnough
+		})
+	})
+}
+
 // sharpenTips moves the rough ends of a branch of cycles onto the flips that were located there.
 func (e *explorer) sharpenTips(t *trace) {
 	for side, tip := range t.tips {
@@ -173,13 +186,15 @@ func (e *explorer) caveats() []string {
 		caveats = append(caveats, "no branch of admissible equilibria was found in this range")
 	}
 	if e.hasContinuum() {
-		caveats = append(caveats, "some equilibria are not isolated: they form a continuum, which has no branch to follow")
+		caveats = append(caveats, continuumCaveat)
 	}
 	if e.order.Valid() {
 		caveats = append(caveats, caputoCaveat)
 	}
 	return caveats
 }
+
+const continuumCaveat = "some equilibria are not isolated: they form a continuum, which has no branch to follow"
 
 const caputoCaveat = "with a Caputo derivative, folds and thresholds hold as they stand, but the usual Hopf condition, " +
 	"its coefficient and limit cycles do not: stability is lost where a pair has |arg λ| = απ/2"

@@ -147,8 +147,11 @@ func (s *space) inRange(u []float64) bool {
 }
 
 // atOpenEnd reports whether a varied parameter is at a value that its range excludes, such as a
-// step or a rate of 0. Eigenvalues are often critical there without any bifurcation.
+// step, a rate or an order of 0. Eigenvalues are often critical there without any bifurcation.
 func (s *space) atOpenEnd(u []float64) bool {
+	if s.fractionalOrder(u) < closeEnough {
+		return true
+	}
 	for k, r := range s.ranges {
 		admissible, p := s.model.Params[r.Param].Range, u[s.n+k]
 		if admissible.OpenLo && r.Lo == admissible.Lo && p-r.Lo < closeEnough*s.paramScale(k, p) {

@@ -24,9 +24,10 @@ func (a *Analyzer) compareWithFlow(ctx context.Context, params []float64, r Rang
 	if !slices.ContainsFunc(points, isRotation) || !slices.ContainsFunc(flow.rhs, expr.Holds(flow.unknowns[flow.n])) {
 		return nil
 	}
-	// The step shifts a Hopf point, perhaps out of the range.
-	whole := a.wholeRange(r.Param, max(math.Abs(r.Lo), math.Abs(r.Hi)), 1e3)
-	width := r.Hi - r.Lo
+	// The step shifts a Hopf point, perhaps out of the range, however narrow that is.
+	size := max(math.Abs(r.Lo), math.Abs(r.Hi))
+	whole := a.wholeRange(r.Param, size, 1e3)
+	width := max(r.Hi-r.Lo, size)
 	e := a.flow().newExplorer(ctx, params, Range{r.Param, min(r.Lo, max(whole.Lo, r.Lo-width)), max(r.Hi, min(whole.Hi, r.Hi+width))}, quick)
 	if err := e.run(ctx); err != nil {
 		return err
@@ -54,12 +55,31 @@ func (s *system) stepEffect(p Point) *StepEffect {
 	if p.Period > 1 || !s.atRest(u) {
 		return effect
 	}
-	spectrum := spectrumOf(s.jacobian(u), false)
-	effect.FlowStable = spectrum.stable()
-	if slices.Contains([]Type{Fold, Transcritical, Pitchfork, BorderCollision, Cusp, DirectionChange}, p.Type) {
+	effect.FlowStable = spectrumOf(s.jacobian(u), false).stable()
+	if s.shares(p.Type, u) {
 		effect.Artefact, effect.Counterpart, effect.FlowStable = false, p.At[0], false
 	}
 	return effect
+}
+
+// shares reports whether a flow at rest at u has the bifurcation that its discretisation has there.
+// A scheme can reach the multiplier 1 without that, as rk4 does at h λ = -2.785.
+func (s *system) shares(kind Type, u []float64) bool {
+	if !slices.Contains([]Type{Fold, Transcritical, Pitchfork, BorderCollision, Cusp, DirectionChange}, kind) {
+		return false
+	}
+	// If so, the least nudge changes its stability, or else an eigenvalue merely touches zero.
+	here := spectrumOf(s.jacobian(u), false)
+	for i := range u {
+		for _, nudge := range []float64{1 - 1e-6, 1 + 1e-6} {
+			moved := slices.Clone(u)
+			moved[i] *= nudge
+			if spectrumOf(s.jacobian(moved), false).unstable() != here.unstable() {
+				return true
+			}
+		}
+	}
+	return kind != BorderCollision && here.nearestGrowth() <= 1e3*here.noise
 }
 
 // atRest reports whether a flow's right side vanishes at u, to within rounding and the error of u.
@@ -68,7 +88,7 @@ func (s *system) atRest(u []float64) bool {
 }
 
 // markArtefacts says of each curve of a discretised model whether only the step makes it: a curve
-// of flips, or one of fixed points that the differential equations lack.
+// of flips, or one of fixed points or branch points that the differential equations lack.
 func (a *Analyzer) markArtefacts(params []float64, x, y Range, curves []Curve) {
 	if a.model.Scheme == nil {
 		return
@@ -76,7 +96,8 @@ func (a *Analyzer) markArtefacts(params []float64, x, y Range, curves []Curve) {
 	flow := a.flow().system(params, x.Param, y.Param)
 	for i, curve := range curves {
 		middle := len(curve.At) / 2
-		curves[i].Artefact = curve.Type == Flip || !flow.atRest(flow.unknownsOf(curve.States[middle], curve.At[middle][:]))
+		u := flow.unknownsOf(curve.States[middle], curve.At[middle][:])
+		curves[i].Artefact = !flow.atRest(u) || (curve.Type != NeimarkSacker && !flow.shares(curve.Type, u))
 	}
 }
 
@@ -131,7 +152,11 @@ func (s *system) stepLimit(state []float64, rates []complex128) StepLimit {
 		}
 		if there.signed(0) > 0 {
 			limit := continuation.Root(growth, inside, step, growth(inside), growth(step), 0)
-			return StepLimit{State: state, Step: limit, Type: typeOf(spectrumAt(limit).values[0], true)}
+			kind := typeOf(spectrumAt(limit).values[0], true)
+			if kind == Fold {
+				kind = Transcritical // the equilibrium is there at every step
+			}
+			return StepLimit{State: state, Step: limit, Type: kind}
 		}
 		inside = step
 	}
