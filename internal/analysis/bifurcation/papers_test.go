@@ -212,7 +212,7 @@ func TestStepLimits(t *testing.T) {
 		{"sirs-treatment", 3.776486671, NeimarkSacker},
 		{"si-conformable", 1.33630367, NeimarkSacker},
 		{"state x = 1\nx' = 1 - 4*x\ndiscretize euler(h = 0.1)", 0.5, Flip},
-		{"state x = 1\nx' = 1 - x\ndiscretize rk4(h = 0.1)", 2.785293563405282, Fold}, // the real root of z³ - 4z² + 12z - 24
+		{"state x = 1\nx' = 1 - x\ndiscretize rk4(h = 0.1)", 2.785293563405282, Transcritical}, // the real root of z³ - 4z² + 12z - 24
 		{"state x = 1\nx' = 1 - x\ndiscretize nsfd(h = 0.1)", math.Inf(1), ""},
 	} {
 		s := open(t, c.model)
