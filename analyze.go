@@ -72,6 +72,7 @@ func (m *Model) Analyze(ctx context.Context, options AnalyzeOptions) (*AnalyzeRe
 	}
 	patient, stop := context.WithTimeout(ctx, cmp.Or(options.Patience, 25*time.Second))
 	defer stop()
+	a.numbersFirst(patient)
 	sections := a.sections(patient)
 	var group errgroup.Group
 	if bulk.Workers() == 1 {
@@ -94,6 +95,9 @@ func (m *Model) Analyze(ctx context.Context, options AnalyzeOptions) (*AnalyzeRe
 	}
 	return a.result, nil
 }
+
+// fewStates is the size up to which every section is cheap.
+const fewStates = 12
 
 // analysis is one run of Analyze.
 type analysis struct {
@@ -140,11 +144,44 @@ func (a *analysis) guessInfected() {
 		"from the form of the equations, and --infected names others", strings.Join(candidates[0], ", ")))
 }
 
+// numbersFirst secures R0 and the equilibria of a large model, before its algebra and scans compete for the time.
+func (a *analysis) numbersFirst(ctx context.Context) {
+	if len(a.model.core.States) <= fewStates {
+		return
+	}
+	r, ignored := a.result, map[string]string{}
+	a.attempt(ignored, "r0", func() (err error) {
+		r.R0, err = a.steady.R0(ctx, R0Options{NumbersOnly: true})
+		return err
+	})
+	a.attempt(ignored, "equilibria", func() (err error) {
+		if r.Equilibria, err = a.steady.Equilibria(ctx, EquilibriaOptions{NumbersOnly: true}); err == nil {
+			r.Equilibria.Reason = "the algebra was not done in the time that analyze allows"
+		}
+		return err
+	})
+}
+
+// refine replaces a result by a fuller one, and keeps it if that fails.
+func refine[T any](result **T, fuller func() (*T, error)) error {
+	better, err := fuller()
+	if err == nil {
+		*result = better
+	} else if *result == nil {
+		return err
+	}
+	return nil
+}
+
 func (a *analysis) sections(ctx context.Context) []section {
 	r, settings := a.result, a.options.Settings
 	sections := []section{
-		{"r0", func() (err error) { r.R0, err = a.steady.R0(ctx, R0Options{}); return err }},
-		{"equilibria", func() (err error) { r.Equilibria, err = a.steady.Equilibria(ctx, EquilibriaOptions{}); return err }},
+		{"r0", func() error {
+			return refine(&r.R0, func() (*R0Result, error) { return a.steady.R0(ctx, R0Options{}) })
+		}},
+		{"equilibria", func() error {
+			return refine(&r.Equilibria, func() (*EquilibriaResult, error) { return a.steady.Equilibria(ctx, EquilibriaOptions{}) })
+		}},
 		{"orbit", func() (err error) {
 			r.Orbit, err = a.model.Simulate(ctx, SimulateOptions{Settings: settings})
 			return err

@@ -47,7 +47,6 @@ func (a *analysis) scan(ctx context.Context, r Range, chosen bool) *ScanResult {
 	if a.result.Frozen && !chosen {
 		return result
 	}
-	const fewStates = 12
 	if core.Discrete || len(core.States) <= fewStates || chosen {
 		if !core.Discrete && len(r.Values) == 0 {
 			r.Count = cmp.Or(r.Count, 64)

@@ -1,6 +1,7 @@
 package algebra
 
 import (
+	"maps"
 	"math/big"
 	"slices"
 
@@ -62,6 +63,19 @@ func (r *Ring) factorHolds(f *factor, symbols []expr.Expr) bool {
 // Holds reports whether f depends on any of the symbols, inside an opaque term or not.
 func (f Frac) Holds(symbols ...expr.Expr) bool {
 	return slices.ContainsFunc(f.powers, func(p power) bool { return f.ring.factorHolds(p.factor, symbols) })
+}
+
+// Among returns those of the symbols that f holds.
+func (f Frac) Among(symbols []expr.Expr) []expr.Expr {
+	held := map[expr.Expr]bool{}
+	for _, p := range f.powers {
+		f.ring.Spend(len(symbols) / 64) // nothing for a small system, whose budget goes to its terms
+		for v := range p.degrees.powers {
+			held[f.ring.variables[v].node] = true
+			maps.Copy(held, f.ring.variables[v].inner)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(symbols), func(x expr.Expr) bool { return !held[x] })
 }
 
 // Split writes f as the product of what is free of the symbols and the factors that hold them.

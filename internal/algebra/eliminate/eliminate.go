@@ -132,5 +132,5 @@ func (s System) assuming(nonZero ...algebra.Frac) System {
 }
 
 func (s System) unknownsIn(f algebra.Frac) []expr.Expr {
-	return slices.DeleteFunc(slices.Clone(s.Unknowns), func(x expr.Expr) bool { return !f.Holds(x) })
+	return f.Among(s.Unknowns)
 }

@@ -34,13 +34,14 @@ func (f face) within(other face) bool {
 // closure adds to a face the states that its states feed, until the rest stay zero. It looks at a
 // point in general position, at both ends of the scale, for a switch may shut a gain off at one.
 func (s *search) closure(f face) face {
-	x := make([]float64, s.n)
-	for size := -1; size < len(f); {
+	levels := []float64{1e-3, 0.7}
+	if !s.balances().fickle {
+		levels = levels[1:]
+	}
+	for size := -1; size < len(f) && len(f) < s.n; {
 		size = len(f)
-		for _, level := range []float64{1e-3, 0.7} {
-			for _, i := range f {
-				x[i] = s.typical * level * (1 + math.Mod(float64(i+1)*math.Phi, 1))
-			}
+		for _, level := range levels {
+			x := s.generalPoint(f, level)
 			for i, change := range s.changeInLimit(x) {
 				if x[i] == 0 && math.Abs(change) > 1e-60 {
 					x[i] = s.typical
@@ -72,11 +73,8 @@ func (s *search) changeInLimit(x []float64) []float64 {
 func (s *search) sustained(f face) face {
 	for size := -1; size != len(f); {
 		size = len(f)
-		x, logs := make([]float64, s.n), s.newLogSystem(f)
-		for _, i := range f {
-			x[i] = s.typical
-		}
-		logs.evaluate(x)
+		logs := s.newLogSystem(f)
+		logs.evaluate(s.generalPoint(f, 1))
 		f = slices.DeleteFunc(slices.Clone(f), func(i int) bool { return logs.gains[i] == 0 && logs.losses[i] > 0 })
 	}
 	return f
@@ -85,6 +83,47 @@ func (s *search) sustained(f face) face {
 // faces lists the invariant faces, the smallest first; with diseaseFree, those without infection.
 // Past a limit it keeps the largest faces and some of the smallest, and reports that it did.
 func (s *search) faces(diseaseFree bool) (faces []face, partial bool) {
+	if s.balances().fickle {
+		return s.findFaces(diseaseFree)
+	}
+	// The faces depend on the parameters only through which terms vanish.
+	key := []byte(fmt.Sprint(diseaseFree))
+	for _, term := range s.terms.eval(s.params, s.generalPoint(s.everything(), 1))[:len(s.balances().owner)] {
+		key = append(key, byte(cmp.Compare(term, 0)))
+	}
+	list, ok := s.knownFaces[string(key)]
+	if !ok {
+		list.faces, list.partial = s.findFaces(diseaseFree)
+	}
+	if !list.partial && len(s.knownFaces) < 64 {
+		s.knownFaces[string(key)] = list
+	}
+	return list.faces, list.partial
+}
+
+type faceList struct {
+	faces   []face
+	partial bool
+}
+
+func (s *system) everything() face {
+	all := make(face, s.n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
+// generalPoint lies on a face, at about level times the typical size, with no two states equal.
+func (s *search) generalPoint(f face, level float64) []float64 {
+	x := make([]float64, s.n)
+	for _, i := range f {
+		x[i] = s.typical * level * (1 + math.Mod(float64(i+1)*math.Phi, 1))
+	}
+	return x
+}
+
+func (s *search) findFaces(diseaseFree bool) (faces []face, partial bool) {
 	limit := max(24, min(512, 6000/(s.n+1)))
 	seen := map[string]bool{}
 	add := func(seed face) {
@@ -93,12 +132,13 @@ func (s *search) faces(diseaseFree bool) (faces []face, partial bool) {
 			seen[key], faces = true, append(faces, f)
 		}
 	}
-	var all, uninfected, populous face
+	all := s.everything()
+	var uninfected, populous face
 	for i := range s.n {
 		if s.start[i] > s.typical/100 {
 			populous = append(populous, i)
 		}
-		if all = append(all, i); !s.infected[i] {
+		if !s.infected[i] {
 			uninfected = append(uninfected, i)
 		}
 	}
@@ -108,12 +148,12 @@ func (s *search) faces(diseaseFree bool) (faces []face, partial bool) {
 	for k := 0; k < len(faces) && !partial; k++ {
 		for i := 0; i < s.n && !partial; i++ {
 			if !faces[k].has(i) && (!diseaseFree || !s.infected[i]) {
-				add(append(slices.Clone(faces[k]), i))
+				add(slices.Sorted(slices.Values(append(slices.Clone(faces[k]), i))))
 				partial = len(faces) > limit
 			}
 		}
 	}
-	slices.SortStableFunc(faces, func(a, b face) int { return cmp.Compare(len(a), len(b)) })
+	slices.SortFunc(faces, func(a, b face) int { return cmp.Or(len(a)-len(b), slices.Compare(a, b)) })
 	return faces, partial
 }
 

@@ -33,11 +33,7 @@ func (s *Solver) judge(params []float64, r root, spurious bool) Point {
 	} else if len(s.model.Infected) > 0 {
 		p.Kind = DiseaseFree
 	}
-	all := make(face, s.dynamics.n)
-	for i := range all {
-		all[i] = i
-	}
-	p.Eigenvalues, p.Stability, p.Unstable = s.dynamics.classify(params, s.dynamics.restrict(r.state), all)
+	p.Eigenvalues, p.Stability, p.Unstable = s.dynamics.classify(params, s.dynamics.restrict(r.state), s.dynamics.everything())
 	if p.Continuum > 0 && p.Stability != Undefined {
 		p.Stability = NonHyperbolic
 	}

@@ -25,6 +25,8 @@ type system struct {
 	starts   lazy
 	balances func() *balances
 	terms    lazy
+
+	knownFaces map[string]faceList
 }
 
 // lazy is a function that is compiled on first use, once for all clones.
@@ -45,7 +47,7 @@ func (l *lazy) eval(params, x []float64) []float64 {
 
 func newSystem(m *model.Model, reduction *model.Reduction) *system {
 	reduced := reduction.Model
-	s := &system{model: m, reduction: reduction, n: len(reduced.States)}
+	s := &system{model: m, reduction: reduction, n: len(reduced.States), knownFaces: map[string]faceList{}}
 	for i, state := range reduced.States {
 		s.signed = append(s.signed, state.Range.Lo < 0)
 		s.infected = append(s.infected, slices.Contains(reduced.Infected, i))
@@ -81,6 +83,7 @@ func fullStates(m *model.Model, reduction *model.Reduction) []expr.Expr {
 
 func (s *system) clone() *system {
 	c := *s
+	c.knownFaces = map[string]faceList{}
 	for _, l := range []*lazy{&c.change, &c.linear, &c.slack, &c.full, &c.starts, &c.terms} {
 		*l = lazy{shared: l.shared}
 	}
