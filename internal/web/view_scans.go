@@ -128,7 +128,7 @@ func (j *job) diagramSweep(along epidyn.Range) epidyn.SweepOptions {
 	case j.about.Discrete:
 		along.Count = roundCount(j.Screen.Width*j.Screen.Resolution, 1000, 2000)
 	case j.hasty():
-		along.Count = 48
+		along.Count = 32
 	default:
 		along.Count = 400
 	}

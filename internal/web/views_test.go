@@ -148,3 +148,18 @@ param negative = -0.4
 		}
 	}
 }
+
+func TestReportHasTheSlidersValuesAndItsCommand(t *testing.T) {
+	request := object{"name": "decay.epi", "text": decay, "set": object{"k": 0.125}}
+	_, page := exchange(t, serve(t, "")+"/api/report", request)
+	if !bytes.Contains(page, []byte("epidyn analyze decay.epi --set k=0.125")) || bytes.Contains(page, []byte(markup)) {
+		t.Errorf("the report is %.300s", page)
+	}
+}
+
+func TestImportDecodesAndKeepsAFaultyText(t *testing.T) {
+	utf16 := []byte{0xff, 0xfe, 'x', 0, '=', 0, '\r', 0, '\n', 0}
+	if got := ask[snapshot](t, serve(t, "")+"/api/import", object{"name": "m.epi", "bytes": utf16}).Text; got != "x=\n" {
+		t.Errorf("got %q", got)
+	}
+}

@@ -6,7 +6,7 @@ const tokens = new RegExp(
   [
     /(?<comment>#.*)/u,
     /(?<string>["“][^"”]*["”]?)/u,
-    /(?<keyword>^\s*(?:title|param|state|let|infected|infections|when|discretize|derivative|scan|claim)\b(?=\s+[^\s='[-])|\b(?:if|then|and|or|not|in|at)\b|->|→)/u,
+    /(?<keyword>^\s*(?:title|param|state|let|infected|infections|when|discretize|derivative|scan|simulate|claim)\b(?=\s+[^\s='[-])|\b(?:if|then|and|or|not|in|at)\b|->|→)/u,
     /(?<function>\p{L}[\p{L}\p{N}_]*(?=\())/u,
     /\p{L}[\p{L}\p{N}_]*/u,
     /(?<number>(?:\d+(?:\.\d+)?|(?<!\.)\.\d+)(?:[eE][-+]?\d+)?)/u,
