@@ -57,7 +57,7 @@ func (r *Resolver) call(n *syntax.Node) expr.Expr {
 	switch {
 	case let != nil && let.Args != nil:
 		return r.callLet(let, n)
-	case functions[n.Text].build != nil || !(r.Declares(n.Text) || r.locals[n.Text].Valid()):
+	case functions[n.Text].build != nil || (!r.Declares(n.Text) && !r.locals[n.Text].Valid()):
 		return r.callBuiltin(n)
 	}
 	var argument expr.Expr

@@ -38,7 +38,7 @@ func (m *Model) positiveStep(i int, h expr.Expr) (expr.Expr, *equationError) {
 func (m *Model) frozenStep(i int, k expr.Expr) (expr.Expr, *equationError) {
 	x := m.States[i].Symbol
 	c, ok := quadratic(m.Rhs[i], x, expr.Holds(x))
-	if !ok || !(c[0].Vanishes() || c[2].Vanishes()) {
+	if !ok || (!c[0].Vanishes() && !c[2].Vanishes()) {
 		return x, &equationError{
 			i, fmt.Sprintf("the conformable scheme needs the equation of %s in the form a*%[1]s + b or a*%[1]s + b*%[1]s^2", x),
 			"use caputo or euler, which take any equation",

@@ -21,7 +21,7 @@ func (m *Model) proveComplete(ctx context.Context, solver *equilibrium.Solver, f
 	family := slices.ContainsFunc(found.Points, func(p equilibrium.Point) bool { return p.Continuum > 0 })
 	for _, state := range exact.States {
 		known := slices.ContainsFunc(found.Points, func(p equilibrium.Point) bool { return equilibrium.Same(p.State, state) })
-		if point := solver.Judge(params, state); !known && !(family && point.Stability == equilibrium.NonHyperbolic) {
+		if point := solver.Judge(params, state); !known && (!family || point.Stability != equilibrium.NonHyperbolic) {
 			found.Points = append(found.Points, point)
 		}
 	}
