@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log"
-	"math"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -55,7 +54,7 @@ func TestACounterexampleIsShortAndShowsAgain(t *testing.T) {
 	p := values
 	recovery := p["gamma"] + p["kappa"]
 	u, v := p["nu"]*(p["beta"]+p["nu"])/(recovery+p["nu"]), p["nu"]*(p["beta"]-recovery)
-	if saddle := 4-2*p["delta"]*u+math.Pow(p["delta"], 2)*v < 0; saddle || v <= 0 || p["delta"] <= 4 {
+	if saddle := 4-2*p["delta"]*u+p["delta"]*p["delta"]*v < 0; saddle || v <= 0 || p["delta"] <= 4 {
 		t.Errorf("%s is no counterexample", c.Set)
 	}
 	again, err := load(t, "sirs-treatment", values).Check(t.Context(), epidyn.CheckOptions{Claims: strings.Replace(lemma, `":`, `" at N = N:`, 1)})
