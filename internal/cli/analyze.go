@@ -8,8 +8,6 @@ import (
 	"github.com/epidyn/epidyn/internal/present"
 )
 
-func init() { register(analyzeCommand) }
-
 func analyzeCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "analyze MODEL",

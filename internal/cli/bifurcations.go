@@ -11,8 +11,6 @@ import (
 	"github.com/epidyn/epidyn/internal/syntax"
 )
 
-func init() { register(bifurcationsCommand) }
-
 func bifurcationsCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bifurcations MODEL",

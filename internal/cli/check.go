@@ -8,8 +8,6 @@ import (
 	"github.com/epidyn/epidyn/internal/present"
 )
 
-func init() { register(checkCommand) }
-
 func checkCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check MODEL [CLAIMS]",

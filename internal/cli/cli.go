@@ -36,10 +36,10 @@ type app struct {
 	started bool
 }
 
-var commands []func(*app) *cobra.Command
-
-// register adds a command, from the init function of its file.
-func register(command func(*app) *cobra.Command) { commands = append(commands, command) }
+var commands = []func(*app) *cobra.Command{
+	analyzeCommand, bifurcationsCommand, checkCommand, controlCommand, convertCommand, equilibriaCommand, examplesCommand,
+	fitCommand, formulasCommand, r0Command, sensitivityCommand, (*app).serveCommand, simulateCommand, sweepCommand,
+}
 
 // Main runs the process's command line and returns its exit status.
 func Main() int {

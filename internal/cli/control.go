@@ -6,10 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/epidyn/epidyn"
+	"github.com/epidyn/epidyn/internal/argument"
 	"github.com/epidyn/epidyn/internal/present"
 )
-
-func init() { register(controlCommand) }
 
 func controlCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
@@ -30,7 +29,7 @@ func controlCommand(a *app) *cobra.Command {
 	flags.StringVar(&options.Target, "target", "", "the `EQUILIBRIUM`: endemic, dfe, interior, 'only(I2)', or its number in the list of equilibria")
 	flags.StringVar(&options.Through, "through", "", "the `NAME` of the parameter, or for feedback the state, that takes the input (default: one that works)")
 	flags.Func("gain", "use these `VALUES`: alpha, or one gain for each state", func(text string) (err error) {
-		options.Gain, err = readNumbers("--gain", splitList(text)...)
+		options.Gain, err = readNumbers("--gain", argument.SplitList(text)...)
 		return err
 	})
 	limit := numberFlag(cmd, "limit", "the largest `CHANGE` of the parameter that ogy may make (default: the least of 1% to 50% that works)")

@@ -13,8 +13,6 @@ import (
 	"github.com/epidyn/epidyn/internal/safefile"
 )
 
-func init() { register(convertCommand) }
-
 func convertCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "convert MODEL [-o FILE]",

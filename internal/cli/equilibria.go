@@ -7,11 +7,6 @@ import (
 	"github.com/epidyn/epidyn/internal/present"
 )
 
-func init() {
-	register(equilibriaCommand)
-	register(r0Command)
-}
-
 func equilibriaCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "equilibria MODEL",

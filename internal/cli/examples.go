@@ -11,8 +11,6 @@ import (
 	"github.com/epidyn/epidyn"
 )
 
-func init() { register(examplesCommand) }
-
 func examplesCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:       "examples [NAME]",

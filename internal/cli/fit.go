@@ -8,11 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/epidyn/epidyn"
+	"github.com/epidyn/epidyn/internal/argument"
 	"github.com/epidyn/epidyn/internal/fault"
 	"github.com/epidyn/epidyn/internal/present"
 )
-
-func init() { register(fitCommand) }
 
 func fitCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
@@ -97,7 +96,7 @@ const everyColumn = "all"
 
 func parseFree(flags []string) (names []string, bounds []epidyn.Range, err error) {
 	for _, flag := range flags {
-		for _, item := range splitList(flag) {
+		for _, item := range argument.SplitList(flag) {
 			name, ends, bounded := strings.Cut(item, "=")
 			name = strings.TrimSpace(name)
 			if names = append(names, name); !bounded {
@@ -159,7 +158,7 @@ func parseObservations(flags, difference, cumulative []string) (observations []e
 
 // splitObservations splits a=I,b=D, but not a column's name that holds a comma.
 func splitObservations(flag string) []string {
-	items := splitList(flag)
+	items := argument.SplitList(flag)
 	if slices.ContainsFunc(items, func(item string) bool { return !strings.Contains(item, "=") }) && strings.Contains(flag, "=") {
 		return []string{flag}
 	}

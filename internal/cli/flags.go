@@ -61,7 +61,7 @@ func parseRange(text string) (epidyn.Range, error) {
 			err = fault.Input("a range needs two different ends")
 		}
 	case hasValues:
-		r.Values, err = readNumbers("--vary", splitList(values)...)
+		r.Values, err = readNumbers("--vary", argument.SplitList(values)...)
 	}
 	return r, err
 }
@@ -77,12 +77,10 @@ func readNumbers(label string, texts ...string) ([]float64, error) {
 	return values, nil
 }
 
-var splitList = argument.SplitList
-
 func parseSet(flags []string) (map[string]float64, error) {
 	values := map[string]float64{}
 	for _, flag := range flags {
-		for _, item := range splitList(flag) {
+		for _, item := range argument.SplitList(flag) {
 			name, text, ok := strings.Cut(item, "=")
 			if !ok {
 				return nil, fault.Input("--set %s: expected NAME=VALUE, with a decimal point in a number, but found %q", flag, item)

@@ -7,8 +7,6 @@ import (
 	"github.com/epidyn/epidyn/internal/present"
 )
 
-func init() { register(formulasCommand) }
-
 func formulasCommand(a *app) *cobra.Command {
 	var options epidyn.FormulasOptions
 	cmd := &cobra.Command{

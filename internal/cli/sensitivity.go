@@ -12,8 +12,6 @@ import (
 	"github.com/epidyn/epidyn/internal/present"
 )
 
-func init() { register(sensitivityCommand) }
-
 func sensitivityCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sensitivity MODEL",

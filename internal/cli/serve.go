@@ -17,8 +17,6 @@ import (
 	"github.com/epidyn/epidyn/internal/web"
 )
 
-func init() { register((*app).serveCommand) }
-
 // defaultPort is fixed, since a browser keeps unsaved text by port.
 const defaultPort = 8750
 

@@ -8,11 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/epidyn/epidyn"
+	"github.com/epidyn/epidyn/internal/argument"
 	"github.com/epidyn/epidyn/internal/fault"
 	"github.com/epidyn/epidyn/internal/present"
 )
-
-func init() { register(simulateCommand) }
 
 func simulateCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
@@ -48,7 +47,7 @@ func simulateCommand(a *app) *cobra.Command {
 func quantitiesFlag(cmd *cobra.Command, usage string) *[]string {
 	texts := new([]string)
 	cmd.Flags().Func("of", usage, func(text string) error {
-		for _, item := range splitList(text) {
+		for _, item := range argument.SplitList(text) {
 			*texts = append(*texts, strings.TrimSpace(item))
 		}
 		return nil

@@ -8,8 +8,6 @@ import (
 	"github.com/epidyn/epidyn/internal/present"
 )
 
-func init() { register(sweepCommand) }
-
 func sweepCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sweep MODEL --vary P [--vary Q]",
