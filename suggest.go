@@ -29,7 +29,7 @@ func (m *Model) SuggestRanges(ctx context.Context) []Range {
 			ranges = append(ranges, r)
 		}
 	}
-	used := expr.Symbols(m.core.Rhs...)
+	used := expr.Symbols(m.core.RHS...)
 	first := slices.IndexFunc(m.core.Params, func(p model.Param) bool { return p.Value != 0 && slices.Contains(used, p.Symbol) })
 	if ranges == nil && first >= 0 {
 		p := m.core.Params[first]

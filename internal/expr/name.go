@@ -65,12 +65,3 @@ func splitPlain(name string) (base, subscript string) {
 	}
 	return stem, name[len(stem):]
 }
-
-// UnicodeName returns a name in plain text: β₁ for beta1, and β_h for beta_h.
-func UnicodeName(name string) string {
-	base, subscript := SplitName(name)
-	if strings.Trim(subscript, "0123456789") != "" {
-		return base + "_" + subscript
-	}
-	return base + strings.Map(func(digit rune) rune { return digit - '0' + '₀' }, subscript)
-}

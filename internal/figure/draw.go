@@ -73,7 +73,7 @@ func (d *plotter) drawLayer(l Layer) {
 	case KindRegion:
 		corners := slices.DeleteFunc(d.project(l.X, l.Y), func(p point) bool { return !p.finite() })
 		d.polygon(d.area.clipPolygon(corners), d.shadePaint(l))
-	case KindXSpan, KindYSpan:
+	case KindXSpan:
 		d.drawSpan(l)
 	case KindVLine, KindHLine:
 		d.drawReference(l)
@@ -171,13 +171,10 @@ func (d *plotter) drawBand(l Layer) {
 
 func (d *plotter) drawSpan(l Layer) {
 	box := d.area
-	if l.Kind == KindXSpan && len(l.X) == 2 {
-		box.left, box.right = d.x.clamp(d.x.edge(l.X[0])), d.x.clamp(d.x.edge(l.X[1]))
-	} else if l.Kind == KindYSpan && len(l.Y) == 2 {
-		box.bottom, box.top = d.y.clamp(d.y.edge(l.Y[0])), d.y.clamp(d.y.edge(l.Y[1]))
-	} else {
+	if len(l.X) != 2 {
 		return
 	}
+	box.left, box.right = d.x.clamp(d.x.edge(l.X[0])), d.x.clamp(d.x.edge(l.X[1]))
 	if math.Abs(box.width()*box.height()) > 0 {
 		d.polygon(box.corners(), d.shadePaint(l))
 	}

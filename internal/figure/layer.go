@@ -17,7 +17,6 @@ const (
 	KindBand    Kind = "band"
 	KindRegion  Kind = "region"
 	KindXSpan   Kind = "xspan"
-	KindYSpan   Kind = "yspan"
 	KindVLine   Kind = "vline"
 	KindHLine   Kind = "hline"
 	KindBars    Kind = "bars"
@@ -111,11 +110,6 @@ func Region(x, y []float64) Layer { return Layer{Kind: KindRegion, X: x, Y: y} }
 // XSpan shades the panel's whole height from x = lo to hi, which may be infinite.
 func XSpan(lo, hi float64) Layer {
 	return Layer{Kind: KindXSpan, X: Values{lo, hi}, Color: Grey, Backdrop: true}
-}
-
-// YSpan shades the panel's whole width from y = lo to hi, which may be infinite.
-func YSpan(lo, hi float64) Layer {
-	return Layer{Kind: KindYSpan, Y: Values{lo, hi}, Color: Grey, Backdrop: true}
 }
 
 // VLine is a vertical reference line, with text beside it.

@@ -116,7 +116,7 @@ func (e entry) drawSwatch(p pen, box rect) {
 		p.line(point{box.left, middle.y}, point{box.right, middle.y}, p.linePaint(layer))
 	case KindPoints, KindScatter:
 		p.mark(e.shape, middle, markRadius, p.markPaint(layer))
-	case KindBand, KindRegion, KindXSpan, KindYSpan:
+	case KindBand, KindRegion, KindXSpan:
 		p.polygon(box.corners(), p.shadePaint(layer))
 	case KindBars, KindHeat:
 		p.polygon(box.corners(), paint{fill: p.color(e.color), stroke: p.grey, width: 0.3})

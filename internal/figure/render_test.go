@@ -121,7 +121,7 @@ func TestAwkwardDataNeverBreakTheFigure(t *testing.T) {
 		}
 		return a
 	}
-	kinds := []Kind{KindLine, KindPoints, KindScatter, KindBand, KindRegion, KindXSpan, KindYSpan, KindVLine, KindHLine, KindBars, KindHeat, KindContour}
+	kinds := []Kind{KindLine, KindPoints, KindScatter, KindBand, KindRegion, KindXSpan, KindVLine, KindHLine, KindBars, KindHeat, KindContour}
 	for trial := range 900 {
 		n := random.IntN(4)
 		layer := Layer{Kind: kinds[trial%len(kinds)], Label: "l", Text: "t", Scale: axis(), Diverging: trial%5 == 0,

@@ -32,11 +32,11 @@ func (m *Model) substitute(replacements map[expr.Expr]expr.Expr) *Model {
 // rewrite passes all the expressions of the dynamics through f at once.
 func (m *Model) rewrite(f func([]expr.Expr) []expr.Expr) *Model {
 	return m.edit(func(c *Model) {
-		c.Rhs, c.Written = slices.Clone(c.Rhs), slices.Clone(c.Written)
+		c.RHS, c.Written = slices.Clone(c.RHS), slices.Clone(c.Written)
 		c.Lets, c.Events, c.Flows = slices.Clone(c.Lets), slices.Clone(c.Events), slices.Clone(c.Flows)
 		var places []*expr.Expr
-		for i := range c.Rhs {
-			places = append(places, &c.Rhs[i], &c.Written[i])
+		for i := range c.RHS {
+			places = append(places, &c.RHS[i], &c.Written[i])
 		}
 		for i := range c.Lets {
 			places = append(places, &c.Lets[i].Value, &c.Lets[i].Written)

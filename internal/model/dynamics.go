@@ -68,10 +68,10 @@ func (b *builder) dynamics() {
 			b.Errorf(b.file.States[i].Name, "the state %s has no equation", s.Name).Hintf("add "+form+", or make it a param", s.Name)
 		}
 		m.Written[i] = resolve(i)
-		m.Rhs = append(m.Rhs, b.inline(m.Written[i]))
+		m.RHS = append(m.RHS, b.inline(m.Written[i]))
 	}
 	b.next, b.discrete = nil, m.Discrete
-	b.checkSize(m.Rhs, b.equationOf)
+	b.checkSize(m.RHS, b.equationOf)
 }
 
 // assignEquations gives each state its equation, or nil.

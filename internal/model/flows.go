@@ -42,7 +42,7 @@ func (m *Model) AllFlows() []Flow {
 		return m.Flows
 	}
 	shown := *m
-	shown.Rhs = m.Written
+	shown.RHS = m.Written
 	// Sums of parameters are opened too, so that the gamma*I in (gamma + mu)*I finds its gain.
 	terms := m.terms(shown.Change(), func(e expr.Expr) bool { return !isComplement(e) })
 	flows, unpaired := pair(terms)

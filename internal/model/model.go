@@ -32,16 +32,16 @@ type Model struct {
 	States []State
 	Lets   []Let
 
-	// Discrete tells whether Rhs is the next state of a map or the derivative of a flow.
+	// Discrete tells whether RHS is the next state of a map or the derivative of a flow.
 	Discrete bool
-	// Rhs has one entry a state, in state and parameter symbols and Clock(), with every let inlined.
-	Rhs []expr.Expr
-	// Written is Rhs for display: lets without arguments stay symbols.
+	// RHS has one entry a state, in state and parameter symbols and Clock(), with every let inlined.
+	RHS []expr.Expr
+	// Written is RHS for display: lets without arguments stay symbols.
 	Written []expr.Expr
-	// Flows are the arrows of a model written as flows. Rhs already holds them.
+	// Flows are the arrows of a model written as flows. RHS already holds them.
 	Flows []Flow
 
-	// Scheme is set for a discretised model, whose Rhs is the map.
+	// Scheme is set for a discretised model, whose RHS is the map.
 	Scheme *Scheme
 	// Derivative is set where ' is a fractional derivative.
 	Derivative *Derivative
@@ -49,7 +49,7 @@ type Model struct {
 
 	// Infected lists indices into States, in the order declared.
 	Infected []int
-	// Infections overrides the new infections of a state, by its index, in the terms of Base().Rhs.
+	// Infections overrides the new infections of a state, by its index, in the terms of Base().RHS.
 	Infections map[int]expr.Expr
 
 	Scans []Scan
@@ -152,7 +152,7 @@ func (m *Model) Base() *Model {
 	return m
 }
 
-// Clock is the symbol that counts in Rhs: the step n of a map, or the time t of a flow.
+// Clock is the symbol that counts in RHS: the step n of a map, or the time t of a flow.
 func (m *Model) Clock() expr.Expr {
 	if m.Discrete {
 		return expr.Step
@@ -168,13 +168,13 @@ func (m *Model) Time() expr.Expr {
 	return m.Clock()
 }
 
-// Change is zero at an equilibrium: Rhs for a flow, and Rhs less the state for a map.
+// Change is zero at an equilibrium: RHS for a flow, and RHS less the state for a map.
 func (m *Model) Change() []expr.Expr {
 	if !m.Discrete {
-		return m.Rhs
+		return m.RHS
 	}
-	change := make([]expr.Expr, len(m.Rhs))
-	for i, next := range m.Rhs {
+	change := make([]expr.Expr, len(m.RHS))
+	for i, next := range m.RHS {
 		x := m.States[i].Symbol
 		// Dropping a written x, rather than subtracting it, loses no digits.
 		terms := next.Terms()
@@ -251,7 +251,7 @@ func (m *Model) EvaluateAt(e expr.Expr, params []float64) float64 {
 
 // Autonomous reports whether the dynamics are free of the clock and of events.
 func (m *Model) Autonomous() bool {
-	return len(m.Events) == 0 && !slices.ContainsFunc(m.Rhs, expr.Holds(m.Clock()))
+	return len(m.Events) == 0 && !slices.ContainsFunc(m.RHS, expr.Holds(m.Clock()))
 }
 
 func collect[T, U any](items []T, field func(T) U) []U {

@@ -10,7 +10,7 @@ import (
 // positiveStep is the nonstandard step (x + h P)/(1 + h Q) of state i, where f = P - Q x.
 func (m *Model) positiveStep(i int, h expr.Expr) (expr.Expr, *equationError) {
 	x := m.States[i].Symbol
-	terms, ok := Expand(m.Rhs[i], expr.Holds(m.StateSymbols()...))
+	terms, ok := Expand(m.RHS[i], expr.Holds(m.StateSymbols()...))
 	if !ok {
 		return x, &equationError{i, fmt.Sprintf("the equation of %s has too many terms for nsfd", x), "use another scheme"}
 	}
@@ -37,7 +37,7 @@ func (m *Model) positiveStep(i int, h expr.Expr) (expr.Expr, *equationError) {
 // Writing (exp(a k) - 1)/a as k exprel(a k) removes the singularity at a = 0.
 func (m *Model) frozenStep(i int, k expr.Expr) (expr.Expr, *equationError) {
 	x := m.States[i].Symbol
-	c, ok := quadratic(m.Rhs[i], x, expr.Holds(x))
+	c, ok := quadratic(m.RHS[i], x, expr.Holds(x))
 	if !ok || (!c[0].Vanishes() && !c[2].Vanishes()) {
 		return x, &equationError{
 			i, fmt.Sprintf("the conformable scheme needs the equation of %s in the form a*%[1]s + b or a*%[1]s + b*%[1]s^2", x),

@@ -73,8 +73,8 @@ func TestSpellingsOfOneModel(t *testing.T) {
 		head + "I' = f(S)\n  - gamma*I^2\nS' = -[f(\n S)]\nlet f(x) = beta1*x*I",
 		"param β₁ = 2×10⁻³\nparam\u00a0𝛾 = 1\nState S = 9, I = 1\nS′ = −β₁·S·I\nI’ = β1×S×I – γ*I²",
 	} {
-		if got := mustParse(t, source); !slices.Equal(got.Rhs, want.Rhs) || !slices.Equal(got.ParamValues(), want.ParamValues()) {
-			t.Errorf("%q gives %v", source, got.Rhs)
+		if got := mustParse(t, source); !slices.Equal(got.RHS, want.RHS) || !slices.Equal(got.ParamValues(), want.ParamValues()) {
+			t.Errorf("%q gives %v", source, got.RHS)
 		}
 	}
 }
@@ -84,7 +84,7 @@ func TestAnyNameCanBeDeclared(t *testing.T) {
 state infected = 1, state = 2
 infected infected
 state -> infected : pi*e*t*n*lambda*exp*title*exp(0)`)
-	if got := m.Evaluate(m.Rhs[0]); got != 3*5*7*11*13*17*19 || !m.Autonomous() {
+	if got := m.Evaluate(m.RHS[0]); got != 3*5*7*11*13*17*19 || !m.Autonomous() {
 		t.Errorf("the rate is %v", got)
 	}
 }
@@ -153,7 +153,7 @@ func FuzzParse(f *testing.F) {
 			}
 			return
 		}
-		if len(m.Rhs) != len(m.States) || len(m.Reduce().Full) != len(m.States) {
+		if len(m.RHS) != len(m.States) || len(m.Reduce().Full) != len(m.States) {
 			t.Fatal("the states and equations differ in number")
 		}
 		m.Base().AllFlows()

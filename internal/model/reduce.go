@@ -135,12 +135,12 @@ func (r *Reduction) restrict(m *Model) *Model {
 	})
 	return reduced.edit(func(c *Model) {
 		old := *c
-		c.States, c.Rhs, c.Written, c.Flows = nil, nil, nil, nil
+		c.States, c.RHS, c.Written, c.Flows = nil, nil, nil, nil
 		c.Infected, c.Infections = nil, map[int]expr.Expr{}
 		for _, i := range r.Kept {
 			state := old.States[i]
 			state.typedStart = state.Start
-			c.States, c.Rhs, c.Written = append(c.States, state), append(c.Rhs, old.Rhs[i]), append(c.Written, old.Written[i])
+			c.States, c.RHS, c.Written = append(c.States, state), append(c.RHS, old.RHS[i]), append(c.Written, old.Written[i])
 		}
 		for _, i := range old.Infected {
 			if k := slices.Index(r.Kept, i); k >= 0 {

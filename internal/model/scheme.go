@@ -125,22 +125,22 @@ func (m *Model) discretize(name string, h, alpha expr.Expr) (*Model, *equationEr
 		if name == "caputo" {
 			length = expr.Div(expr.Pow(h, alpha), expr.Apply(expr.OpGamma, expr.Add(expr.One, alpha)))
 		}
-		d.Rhs, d.Written = advance(m.StateSymbols(), length, m.Rhs), advance(m.StateSymbols(), length, m.Written)
+		d.RHS, d.Written = advance(m.StateSymbols(), length, m.RHS), advance(m.StateSymbols(), length, m.Written)
 	case "rk4":
-		d.Rhs = m.rungeKutta(h)
-		d.Written = d.Rhs
+		d.RHS = m.rungeKutta(h)
+		d.Written = d.RHS
 	default:
 		step := func(i int) (expr.Expr, *equationError) { return m.positiveStep(i, h) }
 		if name == "conformable" {
 			step = func(i int) (expr.Expr, *equationError) { return m.frozenStep(i, expr.Div(expr.Pow(h, alpha), alpha)) }
 		}
-		d.Rhs = make([]expr.Expr, len(m.Rhs))
-		for i := range d.Rhs {
-			if d.Rhs[i], err = step(i); err != nil {
+		d.RHS = make([]expr.Expr, len(m.RHS))
+		for i := range d.RHS {
+			if d.RHS[i], err = step(i); err != nil {
 				return nil, err
 			}
 		}
-		d.Written = d.Rhs
+		d.Written = d.RHS
 	}
 	result := d.substitute(map[expr.Expr]expr.Expr{expr.Time: expr.Mul(expr.Step, h)})
 	result.Scheme = &Scheme{Name: name, H: h, Alpha: alpha, Continuous: m}
@@ -164,9 +164,9 @@ func (m *Model) rungeKutta(h expr.Expr) []expr.Expr {
 	slope := func(ahead expr.Expr, along []expr.Expr) []expr.Expr {
 		at := expr.Bind(x, advance(x, ahead, along))
 		at[expr.Time] = expr.Add(expr.Time, ahead)
-		return expr.SubstituteAll(m.Rhs, at)
+		return expr.SubstituteAll(m.RHS, at)
 	}
-	k1 := m.Rhs
+	k1 := m.RHS
 	k2 := slope(expr.Div(h, two), k1)
 	k3 := slope(expr.Div(h, two), k2)
 	k4 := slope(h, k3)
@@ -180,7 +180,7 @@ func (m *Model) rungeKutta(h expr.Expr) []expr.Expr {
 func (m *Model) warnOfBrokenTotals() {
 	x, sample := m.StateSymbols(), expr.NewSample(0)
 	for _, total := range m.Base().Reduce().Totals {
-		if sample.Of(total.Sum.Substitute(expr.Bind(x, m.Rhs))) != sample.Of(total.Sum) {
+		if sample.Of(total.Sum.Substitute(expr.Bind(x, m.RHS))) != sample.Of(total.Sum) {
 			m.Warnings = append(slices.Clip(m.Warnings), fmt.Sprintf(
 				"the %s scheme does not conserve %s, though the differential equations do", m.Scheme.Name, total.Sum))
 		}

@@ -12,7 +12,7 @@ import (
 // step applies a map once, at step n, to its start values.
 func step(m *Model, n float64) []float64 {
 	params := m.ParamValues()
-	return expr.Compile(m.Rhs, m.ParamSymbols(), m.StateSymbols(), []expr.Expr{expr.Step}).Eval(nil, params, m.StartValues(params), []float64{n})
+	return expr.Compile(m.RHS, m.ParamSymbols(), m.StateSymbols(), []expr.Expr{expr.Step}).Eval(nil, params, m.StartValues(params), []float64{n})
 }
 
 func TestSchemes(t *testing.T) {
@@ -96,7 +96,7 @@ func TestFrozenAppliesTheEventsSoFar(t *testing.T) {
 	m := mustParse(t, "param b = 8\nstate x = 1\nx' = b*t\nwhen t >= 30: b = b/2\nwhen t == 40.1: b = b + 1\nwhen x > 5: x = 0")
 	for at, want := range map[float64]float64{29: 8 * 29, 30: 4 * 30, 50: 5 * 50} {
 		frozen, err := m.Frozen(at)
-		if err != nil || !frozen.Autonomous() || frozen.Evaluate(frozen.Rhs[0]) != want || len(frozen.Warnings) != 1 {
+		if err != nil || !frozen.Autonomous() || frozen.Evaluate(frozen.RHS[0]) != want || len(frozen.Warnings) != 1 {
 			t.Errorf("at %v: %v, %v", at, frozen, err)
 		}
 	}

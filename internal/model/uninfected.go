@@ -24,7 +24,7 @@ func (m *Model) UninfectedStarts() []expr.Expr {
 	flows, totals := base.Flows, base.Reduce().Totals
 	if len(flows) == 0 {
 		inlined := *base
-		inlined.Written = base.Rhs
+		inlined.Written = base.RHS
 		flows = inlined.AllFlows()
 	}
 	for _, i := range m.Infected {

@@ -17,7 +17,7 @@ func WithoutEvents(m *model.Model) *model.Model {
 	s, _ := newSystem(m, Query{}) // only a Caputo derivative is refused
 	starts := expr.SubstituteAll(s.startup, expr.Bind(appended(s.states, s.clock), appended(s.starts, expr.Zero)))
 	folded := *m
-	folded.Events, folded.Rhs, folded.Written = nil, s.rhs, s.rhs
+	folded.Events, folded.RHS, folded.Written = nil, s.rhs, s.rhs
 	folded.States = make([]model.State, len(s.states))
 	for i, symbol := range s.states {
 		state := model.State{Name: symbol.Name(), Symbol: symbol, Range: model.Range{Lo: math.Inf(-1), Hi: math.Inf(1)}}

@@ -57,8 +57,8 @@ func newSystem(m *model.Model, q Query) (*system, error) {
 		panic("orbit: extrema of a map")
 	}
 	for i, state := range m.States {
-		keepsSign := state.Range.Lo >= 0 || m.Rhs[i].Substitute(map[expr.Expr]expr.Expr{state.Symbol: expr.Zero}) == expr.Zero
-		s.addState(state.Symbol, state.Start, m.Rhs[i], !keepsSign)
+		keepsSign := state.Range.Lo >= 0 || m.RHS[i].Substitute(map[expr.Expr]expr.Expr{state.Symbol: expr.Zero}) == expr.Zero
+		s.addState(state.Symbol, state.Start, m.RHS[i], !keepsSign)
 	}
 	changed := s.addChangedParams(m.Events)
 	s.addTotals(m, q.Totals)

@@ -105,12 +105,12 @@ func (form plantedForm) hide(t *testing.T, d disguise, c, w float64) *Analyzer {
 	}
 	m := *parse(t, header+form.equations)
 	x := m.StateSymbols()
-	moved := d.fromNormal(m.Rhs)
+	moved := d.fromNormal(m.RHS)
 	if !m.Discrete {
-		moved = expr.Directional(d.fromNormal(x), x, m.Rhs)
+		moved = expr.Directional(d.fromNormal(x), x, m.RHS)
 	}
-	m.Rhs = expr.SubstituteAll(moved, expr.Bind(x, d.toNormal(x)))
-	m.Written = m.Rhs
+	m.RHS = expr.SubstituteAll(moved, expr.Bind(x, d.toNormal(x)))
+	m.Written = m.RHS
 	return analyzerOf(t, &m)
 }
 

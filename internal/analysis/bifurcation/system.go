@@ -108,7 +108,7 @@ func (a *Analyzer) compile(reduction *model.Reduction, varied []int) *system {
 	return &system{
 		Analyzer: a, reduced: &reduced, varied: varied, kept: reduction.Kept,
 		lifted: reduction.Full, lift: compileGraphs(known, params, unknowns),
-		field: field{graphs: compileGraphs(reduced.Rhs, params, unknowns), n: len(reduced.States), discrete: reduced.Discrete, period: 1},
+		field: field{graphs: compileGraphs(reduced.RHS, params, unknowns), n: len(reduced.States), discrete: reduced.Discrete, period: 1},
 	}
 }
 

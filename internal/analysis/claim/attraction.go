@@ -72,7 +72,7 @@ func (x *examination) repels(site quantity.Site) bool {
 	if m.Discrete {
 		kinks := []expr.Op{expr.OpIf, expr.OpMin, expr.OpMax, expr.OpFloor, expr.OpAbs, expr.OpMod}
 		moves := expr.Holds(m.StateSymbols()...)
-		if slices.ContainsFunc(expr.Nodes(m.Rhs...), func(e expr.Expr) bool { return slices.Contains(kinks, e.Op()) && moves(e) }) ||
+		if slices.ContainsFunc(expr.Nodes(m.RHS...), func(e expr.Expr) bool { return slices.Contains(kinks, e.Op()) && moves(e) }) ||
 			slices.ContainsFunc(spectrum, func(z interval.Complex) bool { return z.Abs().Sign() == 0 }) {
 			return false
 		}

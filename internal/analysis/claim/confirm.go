@@ -64,7 +64,7 @@ func (s *space) report(x *examination) {
 // looksLikeShare reports a parameter p without a declared range, of a model that holds 1 - p.
 func (s *statement) looksLikeShare(v variable) bool {
 	return !v.admissible.Declared && v.own <= 1 && slices.Contains(s.scope.Model.ParamSymbols(), v.symbol) &&
-		slices.ContainsFunc(s.scope.Model.Base().Rhs, expr.Holds(expr.Sub(expr.One, v.symbol)))
+		slices.ContainsFunc(s.scope.Model.Base().RHS, expr.Holds(expr.Sub(expr.One, v.symbol)))
 }
 
 // simplify gives each free variable the first value that still refutes: the model's own if that is
@@ -180,7 +180,7 @@ func (s *space) confirm(point []float64, followOrbits bool) *examination {
 func (x *examination) modelDefined() bool {
 	m := x.scope.Model
 	moves := expr.Holds(append(m.StateSymbols(), m.Clock())...)
-	for _, node := range expr.Nodes(m.Rhs...) {
+	for _, node := range expr.Nodes(m.RHS...) {
 		for _, arg := range node.Args() {
 			if moves(node) && node.Op() != expr.OpIf && !moves(arg) && len(expr.Symbols(arg)) > 0 && !x.Of(arg).Defined() {
 				return false

@@ -218,7 +218,7 @@ func (s *statement) hidden(graphs []expr.Expr) []expr.Expr {
 	if len(atoms) == 0 {
 		return nil
 	}
-	behind := slices.Concat(m.Rhs, m.Starts())
+	behind := slices.Concat(m.RHS, m.Starts())
 	for _, event := range m.Events {
 		behind = append(append(behind, event.Condition), event.Values...)
 	}

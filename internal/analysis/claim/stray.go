@@ -193,7 +193,7 @@ func (x *examination) escapes(start []float64) bool {
 	first, rising := size().Log2(), 0
 	for step := 0; step < maxSteps && size().Defined() && x.ctx.Err() == nil; step++ {
 		before := size()
-		state = interval.At(inputs, slices.Concat(state, params)).All(m.Rhs)
+		state = interval.At(inputs, slices.Concat(state, params)).All(m.RHS)
 		if rising++; size().Sub(before).Sign() <= 0 {
 			rising = 0
 		}

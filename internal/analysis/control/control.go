@@ -148,7 +148,7 @@ func newDesigner(m *model.Model, options Options) (*designer, error) {
 		d.units = append(d.units, firstPositive(math.Abs(x), math.Abs(starts[i]), size, 1))
 	}
 	d.discrete = m.Discrete
-	d.jacobian = linalg.Rows(d.atTarget(slices.Concat(expr.Jacobian(d.model.Rhs, d.model.StateSymbols())...)), len(d.target))
+	d.jacobian = linalg.Rows(d.atTarget(slices.Concat(expr.Jacobian(d.model.RHS, d.model.StateSymbols())...)), len(d.target))
 	var err error
 	if d.modes, err = linalg.Modes(d.jacobian); err != nil {
 		return nil, fmt.Errorf("the Jacobian at the target: %w", err)

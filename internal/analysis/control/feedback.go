@@ -23,7 +23,7 @@ func (d *designer) inputOf(name string) []float64 {
 		return input
 	}
 	symbol := d.model.Params[d.model.ParamIndex(name)].Symbol
-	slopes := expr.Directional(d.model.Rhs, []expr.Expr{symbol}, []expr.Expr{expr.One})
+	slopes := expr.Directional(d.model.RHS, []expr.Expr{symbol}, []expr.Expr{expr.One})
 	sizes := d.atTarget(expr.Magnitudes(slopes))
 	for i, slope := range d.atTarget(slopes) {
 		if math.Abs(slope) > 1e-10*sizes[i] {

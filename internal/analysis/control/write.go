@@ -120,7 +120,7 @@ func (w *writer) hybrid(value float64) string {
 	}
 	alpha := w.param(name, value, model.Range{Hi: 1, Declared: true}, "share of the uncontrolled step")
 	w.gainNames = []string{alpha.Name()}
-	rhs := slices.Clone(w.model.Rhs)
+	rhs := slices.Clone(w.model.RHS)
 	for i, state := range w.model.StateSymbols() {
 		rhs[i] = expr.Add(expr.Mul(alpha, rhs[i]), expr.Mul(expr.Sub(expr.One, alpha), state))
 	}
@@ -140,7 +140,7 @@ func (w *writer) feedback(gain []float64, limit float64) string {
 		bound := w.param("u_max", limit, model.Range{}, "largest change of "+w.result.Through)
 		input = w.let("u_applied", expr.If(expr.Le(expr.Abs(input), bound), input, expr.Zero))
 	}
-	rhs := slices.Clone(w.model.Rhs)
+	rhs := slices.Clone(w.model.RHS)
 	if i := w.model.StateIndex(w.result.Through); i >= 0 {
 		rhs[i] = expr.Add(rhs[i], input)
 		return w.equations(rhs)

@@ -19,7 +19,7 @@ type system struct {
 	signed, infected []bool
 
 	change   lazy // the changes, then their magnitudes
-	linear   lazy // the Jacobian of Rhs, by rows
+	linear   lazy // the Jacobian of RHS, by rows
 	slack    lazy // the magnitudes of its entries
 	full     lazy // the original states, a counter's change in its place; then their magnitudes
 	starts   lazy
@@ -58,7 +58,7 @@ func newSystem(m *model.Model, reduction *model.Reduction) *system {
 		})}
 	}
 	withMagnitudes := func(roots []expr.Expr) []expr.Expr { return slices.Concat(roots, expr.Magnitudes(roots)) }
-	entries := sync.OnceValue(func() []expr.Expr { return slices.Concat(expr.Jacobian(reduced.Rhs, reduced.StateSymbols())...) })
+	entries := sync.OnceValue(func() []expr.Expr { return slices.Concat(expr.Jacobian(reduced.RHS, reduced.StateSymbols())...) })
 	balances := sync.OnceValue(func() *balances { return newBalances(reduced) })
 	s.change = compile(func() []expr.Expr { return withMagnitudes(reduced.Change()) })
 	s.linear = compile(entries)

@@ -11,7 +11,7 @@ import (
 // People seldom declare that an efficacy is a fraction, and every condition would have to allow for it.
 func shares(m *model.Model) []int {
 	factors := map[expr.Expr]bool{}
-	for _, e := range expr.Nodes(m.Base().Rhs...) {
+	for _, e := range expr.Nodes(m.Base().RHS...) {
 		if e.Op() == expr.OpMul {
 			factors[e.Arg(0)], factors[e.Arg(1)] = true, true
 		}

@@ -90,7 +90,7 @@ func newBook(m *model.Model, reduce func(*model.Model) *model.Reduction) *Book {
 func (b *Book) sameFormulas(other *Book) bool {
 	graphs := func(b *Book) []expr.Expr {
 		m := b.model
-		list := slices.Concat(b.params, m.StateSymbols(), m.Rhs, m.Base().Rhs, b.lift)
+		list := slices.Concat(b.params, m.StateSymbols(), m.RHS, m.Base().RHS, b.lift)
 		for _, i := range m.Infected {
 			list = append(list, m.States[i].Symbol, m.Infections[i])
 		}
@@ -190,7 +190,7 @@ func (b *Book) preferTypedSums(r *algebra.Ring) {
 	holdsState := expr.Holds(b.states...)
 	// A sum that is too much work to read is not one to keep whole.
 	_ = r.Try(r.WorkLeft()/10, func() {
-		for _, e := range expr.Nodes(b.base.Rhs...) {
+		for _, e := range expr.Nodes(b.base.RHS...) {
 			for _, arg := range e.Args() {
 				if holdsState(e) && !holdsState(arg) {
 					r.From(arg)

@@ -41,7 +41,7 @@ func (r0 *Reproduction) Centre(ctx context.Context, strain, param int) (*Centre,
 		if len(s.States) > 2*maxBlock {
 			return nil, errTooLong
 		}
-		derivatives := newForms(b.reduced.Rhs, b.states)
+		derivatives := newForms(b.reduced.RHS, b.states)
 		err = b.derive(ctx, derivatives.directions[2], func(r *algebra.Ring) {
 			best = nil
 			// Putting in the critical value often cancels much, and sometimes does the opposite.

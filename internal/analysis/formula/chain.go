@@ -46,7 +46,7 @@ func (f *Family) chain(r *algebra.Ring, e *Existence) {
 
 // firstSpreader is the index in the whole model of the state that is solved for last, or -1.
 func (b *Book) firstSpreader() int {
-	unknowns := newProblem(b.base, b.base.Rhs).unknowns
+	unknowns := newProblem(b.base, b.base.RHS).unknowns
 	if len(b.base.Infected) == 0 {
 		return -1
 	}

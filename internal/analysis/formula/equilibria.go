@@ -88,7 +88,7 @@ func (b *Book) DiseaseFree(ctx context.Context) (*Equilibria, error) {
 		}
 		none := expr.Bind(infected, slices.Repeat([]expr.Expr{expr.Zero}, len(infected)))
 		p := newProblem(b.base, expr.SubstituteAll(b.base.Change(), none))
-		p.equations, p.divisors = append(p.equations, infected...), expr.SubstituteAll(divisors(b.base.Rhs), none)
+		p.equations, p.divisors = append(p.equations, infected...), expr.SubstituteAll(divisors(b.base.RHS), none)
 		return b.families(ctx, p), nil
 	})
 }

@@ -62,7 +62,7 @@ func spreads(m *model.Model, i int) bool {
 		return e
 	}
 	holdsHealthy, holdsState := expr.Holds(healthy...), expr.Holds(m.States[i].Symbol)
-	return slices.ContainsFunc(expr.Nodes(expr.Rewrite(m.Rhs, inNumerator)...), func(e expr.Expr) bool {
+	return slices.ContainsFunc(expr.Nodes(expr.Rewrite(m.RHS, inNumerator)...), func(e expr.Expr) bool {
 		if e.Op() != expr.OpMul {
 			return false
 		}

@@ -177,7 +177,7 @@ func (f *Family) jacobian(r *algebra.Ring, inStates bool) (jacobian, plain algeb
 
 // rhs is the right side of the reduced model, in the family's piece.
 func (f *Family) rhs() []expr.Expr {
-	return expr.Rewrite(f.book.reduced.Rhs, func(e expr.Expr) expr.Expr {
+	return expr.Rewrite(f.book.reduced.RHS, func(e expr.Expr) expr.Expr {
 		switch condition, yes, no := switchOf(e); {
 		case !condition.Valid():
 		case slices.Contains(f.Provided, condition):

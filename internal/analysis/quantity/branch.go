@@ -170,7 +170,7 @@ func (sc *Scope) stableWithoutInfection(state []expr.Expr) expr.Expr {
 		}
 	}
 	at := expr.Bind(sc.Model.StateSymbols(), state)
-	block := expr.Jacobian(pick(r.Model.Rhs, healthy), pick(r.Model.StateSymbols(), healthy))
+	block := expr.Jacobian(pick(r.Model.RHS, healthy), pick(r.Model.StateSymbols(), healthy))
 	for i, row := range block {
 		block[i] = expr.SubstituteAll(row, at)
 	}

@@ -109,7 +109,7 @@ func (rd *reading) linearisation(n *syntax.Node) expr.Expr {
 	case "trace":
 		sum := expr.Zero
 		for i, state := range m.States {
-			sum = expr.Add(sum, m.Rhs[i].Derivative(state.Symbol))
+			sum = expr.Add(sum, m.RHS[i].Derivative(state.Symbol))
 		}
 		return rd.AtSite(site, sum)
 	case "jacobian":
@@ -117,7 +117,7 @@ func (rd *reading) linearisation(n *syntax.Node) expr.Expr {
 		if row < 0 || column < 0 {
 			return expr.Expr{}
 		}
-		return rd.AtSite(site, m.Rhs[row].Derivative(m.States[column].Symbol))
+		return rd.AtSite(site, m.RHS[row].Derivative(m.States[column].Symbol))
 	}
 	count := len(rd.Reduction().Kept)
 	k, whole := rd.r.Expr(n.Args[1]).Int()
@@ -235,12 +235,12 @@ func (rd *reading) motion(n *syntax.Node) expr.Expr {
 	case n.Text == "rate" && flow.Discrete:
 		return rd.fail(n, "write next(X) - X", "a map has no time derivative")
 	case n.Text == "next":
-		after := expr.Bind(m.StateSymbols(), m.Rhs)
+		after := expr.Bind(m.StateSymbols(), m.RHS)
 		after[expr.Step] = expr.Add(expr.Step, expr.One)
 		return rd.graph(n.Args[0]).Substitute(after)
 	}
 	return expr.Directional([]expr.Expr{rd.r.Expr(n.Args[0])},
-		append(m.StateSymbols(), expr.Time), append(slices.Clone(flow.Rhs), expr.One))[0]
+		append(m.StateSymbols(), expr.Time), append(slices.Clone(flow.RHS), expr.One))[0]
 }
 
 // printed reads x ~ 1.24, which holds from 1.235 (rounded) to just below 1.25 (cut off).

@@ -68,14 +68,14 @@ func pick[T any](all []T, indices []int) []T {
 func (sc *Scope) reducedJacobian() []expr.Expr {
 	return shared(sc, "reduced Jacobian", func() []expr.Expr {
 		m := sc.Reduction().Model
-		return slices.Concat(expr.Jacobian(m.Rhs, m.StateSymbols())...)
+		return slices.Concat(expr.Jacobian(m.RHS, m.StateSymbols())...)
 	})
 }
 
 // fullJacobian is that of the model as typed.
 func (sc *Scope) fullJacobian() []expr.Expr {
 	return shared(sc, "full Jacobian", func() []expr.Expr {
-		return slices.Concat(expr.Jacobian(sc.Model.Rhs, sc.Model.StateSymbols())...)
+		return slices.Concat(expr.Jacobian(sc.Model.RHS, sc.Model.StateSymbols())...)
 	})
 }
 

@@ -48,7 +48,7 @@ func Write(m *model.Model) (text string, notes []string, err error) {
 }
 
 func sameDynamics(a, b *model.Model) bool {
-	return slices.Equal(a.Rhs, b.Rhs) && len(a.Events) == len(b.Events) && len(a.Params) == len(b.Params)
+	return slices.Equal(a.RHS, b.RHS) && len(a.Events) == len(b.Events) && len(a.Params) == len(b.Params)
 }
 
 func sameValues(a, b *model.Model) bool {

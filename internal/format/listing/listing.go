@@ -45,7 +45,7 @@ func New(m *model.Model, target string, naming Naming) (*Listing, error) {
 		}
 	}
 	if m.Scheme != nil {
-		l.Equations = m.Rhs // a scheme takes the lets at other states than the present one
+		l.Equations = m.RHS // a scheme takes the lets at other states than the present one
 	}
 	for _, event := range m.Events {
 		event.AtStart = event.AtStart || l.arrivesAtStart(event.Condition)
@@ -197,7 +197,7 @@ func (l *Listing) Grid() (to, every float64) {
 
 // TimeSwitches lists, as differences that change sign, the comparisons of time with constants in the right sides.
 func (l *Listing) TimeSwitches() []expr.Expr {
-	return slices.DeleteFunc(Boundaries(l.Rhs...), func(e expr.Expr) bool {
+	return slices.DeleteFunc(Boundaries(l.RHS...), func(e expr.Expr) bool {
 		return !e.DependsOn(expr.Time) || e.DependsOn(l.StateSymbols()...)
 	})
 }
@@ -228,7 +228,7 @@ func unsupported(target string, roots ...expr.Expr) error {
 
 // Formulas lists every formula of the model.
 func (l *Listing) Formulas() []expr.Expr {
-	all := slices.Concat(l.Rhs, l.Starts())
+	all := slices.Concat(l.RHS, l.Starts())
 	for _, let := range l.Lets {
 		all = append(all, let.Value)
 	}

@@ -84,10 +84,10 @@ func scheme(m *model.Model) []report.Block {
 	}
 	var rows []report.Equation
 	for i, s := range m.States {
-		if m.Rhs[i].TreeSize(longestMap) >= longestMap {
+		if m.RHS[i].TreeSize(longestMap) >= longestMap {
 			return []report.Block{report.P(sentence, " turns these equations into a map.")}
 		}
-		rows = append(rows, report.Eq(report.Next(s.Name), m.Rhs[i]))
+		rows = append(rows, report.Eq(report.Next(s.Name), m.RHS[i]))
 	}
 	return []report.Block{report.P(sentence, " turns these equations into the map"), report.Display(rows...)}
 }

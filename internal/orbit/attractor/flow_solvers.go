@@ -38,7 +38,7 @@ const flowStepLimit = 2_000_000
 func compileFlow(m *model.Model, options *Options, exponents int) (*flowSolvers, error) {
 	s := &flowSolvers{forcing: findForcing(m), jumps: jumpsWithState(m)}
 	s.strobed = len(s.forcing.periods) > 0 || options.Strobe > 0
-	s.rhs = expr.Compile(slices.Concat(m.Rhs, flatJacobian(m)), m.StateSymbols(), m.ParamSymbols(), []expr.Expr{expr.Time})
+	s.rhs = expr.Compile(slices.Concat(m.RHS, flatJacobian(m)), m.StateSymbols(), m.ParamSymbols(), []expr.Expr{expr.Time})
 	query := orbit.Query{Values: m.StateSymbols()}
 	for i, p := range m.Params {
 		if slices.ContainsFunc(m.Events, func(e model.Event) bool { return slices.Contains(e.Targets, p.Symbol) }) {
@@ -98,15 +98,15 @@ func withTangents(m *model.Model, count int) (extended *model.Model, growth []ex
 	vectors, growth := newTangents(count, len(x)), freshSymbols("growth", count)
 	units, _ := orthonormalise(vectors)
 	copied := *m
-	copied.States, copied.Rhs, copied.Flows = slices.Clone(m.States), slices.Clone(m.Rhs), nil
+	copied.States, copied.RHS, copied.Flows = slices.Clone(m.States), slices.Clone(m.RHS), nil
 	add := func(symbol expr.Expr, start float64, rate expr.Expr) {
 		signed := model.Range{Lo: math.Inf(-1), Hi: math.Inf(1)}
 		copied.States = append(copied.States, model.State{Name: symbol.Name(), Symbol: symbol, Start: expr.Num(start), Range: signed})
-		copied.Rhs = append(copied.Rhs, rate)
+		copied.RHS = append(copied.RHS, rate)
 	}
 	images := make([][]expr.Expr, count)
 	for j, start := range startTangents(count, len(x)) {
-		images[j] = expr.Directional(m.Rhs, x, units[j])
+		images[j] = expr.Directional(m.RHS, x, units[j])
 		stretch := dot(units[j], images[j])
 		rate := without(images[j], stretch, units[j])
 		for i := range j {
@@ -117,7 +117,7 @@ func withTangents(m *model.Model, count int) (extended *model.Model, growth []ex
 		}
 		add(growth[j], 0, stretch)
 	}
-	copied.Written, copied.Events = copied.Rhs, nil
+	copied.Written, copied.Events = copied.RHS, nil
 	for _, event := range m.Events {
 		copied.Events = append(copied.Events, carryTangents(event, x, vectors, growth))
 	}

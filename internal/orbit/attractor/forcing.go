@@ -20,7 +20,7 @@ type forcing struct {
 
 // dynamics lists every graph that moves the states.
 func dynamics(m *model.Model) []expr.Expr {
-	roots := slices.Clone(m.Rhs)
+	roots := slices.Clone(m.RHS)
 	for _, event := range m.Events {
 		roots = append(append(roots, event.Condition), event.Values...)
 	}

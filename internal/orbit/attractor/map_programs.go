@@ -57,12 +57,12 @@ func compileMap(m *model.Model, options *Options, count int) *mapPrograms {
 	n, folded := len(m.States), orbit.WithoutEvents(m)
 	starts := folded.Starts()
 	g := &mapGraph{
-		m: m, orbit: folded.StateSymbols(), next: folded.Rhs, tangents: newTangents(count, n),
+		m: m, orbit: folded.StateSymbols(), next: folded.RHS, tangents: newTangents(count, n),
 		doublings: freshSymbols("doublings", count), growth: freshSymbols("growth", count),
 		lowest: freshSymbols("lowest", n), highest: freshSymbols("highest", n), nearest: expr.Fresh("nearest"),
 		anchor: freshSymbols("anchor", n), weights: freshSymbols("weight", n),
 	}
-	if slices.ContainsFunc(slices.Concat(folded.Rhs, options.Observe), expr.Holds(expr.Step)) {
+	if slices.ContainsFunc(slices.Concat(folded.RHS, options.Observe), expr.Holds(expr.Step)) {
 		g.orbit, g.next = append(g.orbit, expr.Step), append(slices.Clip(g.next), expr.Add(expr.Step, expr.One))
 		starts = append(starts, expr.Zero)
 	}

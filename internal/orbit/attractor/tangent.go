@@ -41,7 +41,7 @@ func startTangents(count, size int) [][]float64 {
 }
 
 func flatJacobian(m *model.Model) []expr.Expr {
-	return slices.Concat(expr.Jacobian(m.Rhs, m.StateSymbols())...)
+	return slices.Concat(expr.Jacobian(m.RHS, m.StateSymbols())...)
 }
 
 func dot(u, v []expr.Expr) expr.Expr {
