@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -43,6 +44,9 @@ var commands = []func(*app) *cobra.Command{
 
 // Main runs the process's command line and returns its exit status.
 func Main() int {
+	// Most runs keep a few megabytes and would collect them over and over. This block is never
+	// touched, so it takes no memory, but it puts off each collection by its size.
+	defer runtime.KeepAlive(make([]byte, 24<<20))
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once

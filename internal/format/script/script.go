@@ -5,6 +5,7 @@ import (
 	"embed"
 	"slices"
 	"strings"
+	"sync"
 	"text/template"
 
 	"github.com/epidyn/epidyn/internal/expr"
@@ -17,10 +18,12 @@ import (
 //go:embed *.tmpl
 var files embed.FS
 
-var templates = template.Must(template.New("").Funcs(template.FuncMap{
-	"join": strings.Join,
-	"next": func(i int) int { return i + 1 },
-}).ParseFS(files, "*.tmpl"))
+var templates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("").Funcs(template.FuncMap{
+		"join": strings.Join,
+		"next": func(i int) int { return i + 1 },
+	}).ParseFS(files, "*.tmpl"))
+})
 
 // language is what differs between the programs.
 type language struct {
@@ -76,7 +79,7 @@ func (lang language) write(m *model.Model) (string, []string, error) {
 		return "", nil, err
 	}
 	var out strings.Builder
-	if err := templates.ExecuteTemplate(&out, lang.template, layOut(listing.Printer{Listing: l, Dialect: lang.dialect})); err != nil {
+	if err := templates().ExecuteTemplate(&out, lang.template, layOut(listing.Printer{Listing: l, Dialect: lang.dialect})); err != nil {
 		return "", nil, err
 	}
 	var notes []string
