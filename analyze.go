@@ -237,7 +237,7 @@ func (a *analysis) scans(ctx context.Context) error {
 		ranges = a.steady.SuggestRanges(ctx)
 	}
 	if len(ranges) == 0 {
-		return cmp.Or(ctx.Err(), errors.New("the model has no parameter to vary"))
+		return cmp.Or(ctx.Err(), errors.New("no equation has a parameter to vary"))
 	}
 	chosen := len(a.options.Vary) > 0 || len(a.model.core.Scans) > 0
 	for _, r := range ranges {

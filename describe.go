@@ -43,6 +43,8 @@ type Variable struct {
 	// Lo and Hi bound the admissible values, and may be infinite.
 	Lo float64 `json:"lo"`
 	Hi float64 `json:"hi"`
+	// Positive excludes Lo, which is then 0.
+	Positive bool `json:"positive,omitempty"`
 }
 
 // Definition is a named formula. One too long to read is left empty.
@@ -75,11 +77,11 @@ func (m *Model) Describe() *Description {
 		Infected: m.stateNames(core.Infected), Definitions: usedLets(base),
 	}
 	for _, p := range core.Params {
-		d.Parameters = append(d.Parameters, Variable{p.Name, p.Meaning, p.Value, p.Range.Lo, p.Range.Hi})
+		d.Parameters = append(d.Parameters, Variable{p.Name, p.Meaning, p.Value, p.Range.Lo, p.Range.Hi, p.Range.OpenLo})
 	}
 	for i, start := range core.StartValues(core.ParamValues()) {
 		s := core.States[i]
-		d.States = append(d.States, Variable{s.Name, s.Meaning, start, s.Range.Lo, s.Range.Hi})
+		d.States = append(d.States, Variable{s.Name, s.Meaning, start, s.Range.Lo, s.Range.Hi, s.Range.OpenLo})
 		if !base.Discrete {
 			d.Equations = append(d.Equations, define(s.Name, base.Written[i]))
 		}

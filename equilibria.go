@@ -57,6 +57,8 @@ type Equilibrium struct {
 	Residual float64 `json:"residual"`
 	// Continuum is the dimension of the family of equilibria for which this one stands; 0 if it is isolated.
 	Continuum int `json:"continuum"`
+	// Arbitrary marks a point of a continuum to which the start values do not lead.
+	Arbitrary bool `json:"arbitrary,omitempty"`
 	// Artefact marks a fixed point of a scheme that the differential equations lack.
 	Artefact bool `json:"artefact,omitempty"`
 }
@@ -112,7 +114,7 @@ func (m *Model) Equilibria(ctx context.Context, options EquilibriaOptions) (*Equ
 func (m *Model) newEquilibrium(p equilibrium.Point) Equilibrium {
 	e := Equilibrium{
 		Kind: string(p.Kind), State: m.stateMap(p.State), Stability: string(p.Stability), Eigenvalues: complexes(p.Eigenvalues),
-		Unstable: p.Unstable, Residual: p.Residual, Continuum: p.Continuum, Artefact: p.Spurious,
+		Unstable: p.Unstable, Residual: p.Residual, Continuum: p.Continuum, Arbitrary: p.Arbitrary, Artefact: p.Spurious,
 	}
 	if d := m.core.Derivative; d != nil && d.Name == "caputo" && p.Eigenvalues != nil {
 		e.CriticalOrder = new(equilibrium.CriticalOrder(p.Eigenvalues))

@@ -66,7 +66,7 @@ func (m *Model) R0(ctx context.Context, options R0Options) (*R0Result, error) {
 	caveats := generation.Caveats(solver, params, numbers)
 	result := &R0Result{
 		Value: numbers.R0, Threshold: caveats == nil, DiseaseFree: m.newEquilibrium(numbers.DiseaseFree),
-		Infected: m.stateNames(m.core.Infected), F: numbers.F, V: numbers.V, Warnings: m.r0Warnings(generation, numbers.R0, caveats),
+		Infected: m.stateNames(m.core.Infected), F: numbers.F, V: numbers.V, Warnings: m.r0Warnings(generation, numbers, caveats),
 	}
 	for k, strain := range generation.Strains {
 		result.Strains = append(result.Strains, Strain{States: m.stateNames(strain.States), Value: numbers.Strains[k]})
@@ -85,12 +85,16 @@ func (m *Model) R0(ctx context.Context, options R0Options) (*R0Result, error) {
 	return result, nil
 }
 
-func (m *Model) r0Warnings(generation *reproduction.Generation, value float64, caveats []string) []string {
+func (m *Model) r0Warnings(generation *reproduction.Generation, numbers reproduction.Result, caveats []string) []string {
 	var warnings []string
 	if caveats != nil {
 		warnings = append(warnings, "R0 is no threshold here: "+strings.Join(caveats, "; and "))
 	}
-	if value == 0 && caveats == nil {
+	if numbers.DiseaseFree.Arbitrary {
+		warnings = append(warnings, "the disease-free states form a continuum, and the start values lead to none of them; "+
+			"R0 is taken at an arbitrary one, and may differ at others")
+	}
+	if numbers.R0 == 0 && caveats == nil {
 		warnings = append(warnings, "R0 is 0 because a few infected cause no infections at the disease-free state, to first order; a larger outbreak may still persist")
 	}
 	const listed = 3

@@ -130,3 +130,10 @@ func TestR0NamesWhatIsMissing(t *testing.T) {
 		}
 	}
 }
+
+func TestR0SaysWhenItsStateIsArbitrary(t *testing.T) {
+	r := reproductionOf(t, load(t, "state S = 0, I = 0\ninfected I\nS -> I : 2*S*I/(S + I)\nI -> : I"))
+	if !r.DiseaseFree.Arbitrary || !strings.Contains(strings.Join(r.Warnings, ""), "arbitrary") {
+		t.Errorf("at %+v, warnings %q", r.DiseaseFree, r.Warnings)
+	}
+}

@@ -2,7 +2,9 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"regexp"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -52,7 +54,7 @@ func (a *app) analysis(cmd *cobra.Command, formats []string, run func(*call) (*p
 		c := &call{ctx: cmd.Context(), model: m, settings: *settings, args: args, outputs: out.paths, line: argument.Line(a.args)}
 		var done func()
 		c.settings.Progress, done = a.progress()
-		view, err := run(c)
+		view, err := interruptible(c.ctx, func() (*present.View, error) { return run(c) })
 		done()
 		if err != nil {
 			return err
@@ -60,6 +62,29 @@ func (a *app) analysis(cmd *cobra.Command, formats []string, run func(*call) (*p
 		return a.emit(c, view, out)
 	}
 	return cmd
+}
+
+// interruptible returns as soon as ctx ends, even from a step that does not look at it. The work
+// writes no file, so it can be abandoned. A fault of the program itself becomes an error.
+func interruptible(ctx context.Context, work func() (*present.View, error)) (*present.View, error) {
+	var view *present.View
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		defer func() {
+			if cause := recover(); cause != nil {
+				err = fmt.Errorf("internal error; please report it with the model: %v\n%s", cause, debug.Stack())
+			}
+			done <- err
+		}()
+		view, err = work()
+	}()
+	select {
+	case err := <-done:
+		return view, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }
 
 func oneModel(_ *cobra.Command, args []string) error {

@@ -3,6 +3,7 @@ package cli
 import (
 	"io"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -38,9 +39,12 @@ func (a *app) progress() (update func(done, total int), finish func()) {
 	}
 	const steps = 1000
 	var bar *progressbar.ProgressBar
-	start := time.Now()
+	var lock sync.Mutex // interrupted work may still report while the bar is removed
+	start, finished := time.Now(), false
 	update = func(done, total int) {
-		if total <= 0 || time.Since(start) < time.Second {
+		lock.Lock()
+		defer lock.Unlock()
+		if finished || total <= 0 || time.Since(start) < time.Second {
 			return
 		}
 		if bar == nil {
@@ -50,7 +54,9 @@ func (a *app) progress() (update func(done, total int), finish func()) {
 		_ = bar.Set(int(steps * float64(done) / float64(total)))
 	}
 	return update, func() {
-		if bar != nil {
+		lock.Lock()
+		defer lock.Unlock()
+		if finished = true; bar != nil {
 			_ = bar.Clear()
 		}
 	}

@@ -66,6 +66,8 @@ func (p *paper) restFinding() report.Text {
 	count, plural := len(page.Equilibria), map[bool]string{true: "fixed points", false: "equilibria"}[p.Model.Discrete]
 	text := report.T("There are ", count, " ", plural)
 	switch {
+	case page.Complete && count == 0:
+		text = report.T("There is no ", page.noun())
 	case !page.Complete && count == 1:
 		text = report.T("A search finds one ", page.noun())
 	case !page.Complete:

@@ -120,7 +120,7 @@ func (p equilibriaPage) remarksOn(name report.Text, e epidyn.Equilibrium) []repo
 	var blocks []report.Block
 	if e.Continuum > 0 {
 		choice := " is one of them."
-		if e.Kind == "disease-free" {
+		if e.Kind == "disease-free" && !e.Arbitrary {
 			choice = " is the one where the starting infected are still susceptible."
 		}
 		blocks = append(blocks, report.Note("The ", e.Kind, " states form a continuum of dimension ", e.Continuum, ". ", name, choice))

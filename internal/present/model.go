@@ -69,20 +69,26 @@ func displayDefinitions(left func(string) report.Text, definitions []epidyn.Defi
 }
 
 func variableTable(what, value string, variables []epidyn.Variable, infected []string) report.Block {
-	t := report.NewTable(what, value, "range", "meaning").Titled("The ", what, "s.")
+	columns := 3
+	if len(infected) > 0 || slices.ContainsFunc(variables, func(v epidyn.Variable) bool { return v.Meaning != "" }) {
+		columns++
+	}
+	t := report.NewTable([]any{what, value, "range", "meaning"}[:columns]...).Titled("The ", what, "s.")
 	for _, v := range variables {
 		meaning := v.Meaning
 		if slices.Contains(infected, v.Name) {
-			meaning = strings.TrimSpace(meaning + " (infected)")
+			meaning = strings.TrimPrefix(meaning+", infected", ", ")
 		}
 		admissible := report.T(v.Lo, " to ", v.Hi)
 		switch {
 		case math.IsInf(v.Hi, 1) && math.IsInf(v.Lo, -1):
 			admissible = report.T("any")
+		case v.Positive:
+			admissible = report.T("> 0")
 		case math.IsInf(v.Hi, 1):
 			admissible = report.T("≥ ", v.Lo)
 		}
-		t.Row(report.Sym(v.Name), report.Digits(v.Value, 10), admissible, meaning)
+		t.Row([]any{report.Sym(v.Name), report.Digits(v.Value, 10), admissible, meaning}[:columns]...)
 	}
 	return t
 }

@@ -67,7 +67,7 @@ func r0Basis(d *epidyn.Description, r *epidyn.R0Result) report.Block {
 		items = append(items[:listed], report.T("and those into ", len(items)-listed, " more states"))
 	}
 	blocks := []report.Block{report.P("The terms taken as new infections:"), report.Bullets(items...)}
-	if r.DiseaseFree.Continuum > 0 {
+	if r.DiseaseFree.Continuum > 0 && !r.DiseaseFree.Arbitrary {
 		var state []report.Text
 		for _, s := range d.States {
 			if value := r.DiseaseFree.State[s.Name]; value != 0 && len(state) < listed {

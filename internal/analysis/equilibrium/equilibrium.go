@@ -46,6 +46,8 @@ type Point struct {
 	Residual float64
 	// Continuum is the dimension of the family that the point stands for; 0 if it is isolated.
 	Continuum int
+	// Arbitrary marks a point of a continuum to which the start does not lead.
+	Arbitrary bool
 	// Spurious marks a fixed point of a scheme that the differential equations lack.
 	Spurious bool
 }

@@ -32,6 +32,7 @@ type root struct {
 	face      face
 	residual  float64
 	continuum int
+	arbitrary bool
 }
 
 func (s *system) newSearch(params []float64, effort float64) *search {
@@ -226,7 +227,7 @@ func (s *search) record(x []float64) {
 		if slices.ContainsFunc(s.roots, func(old root) bool { return old.continuum > 0 && slices.Equal(old.face, f) }) {
 			return
 		}
-		r.x = s.representative(x, f)
+		r.x, r.arbitrary = s.representative(x, f)
 	}
 	s.reached = append(s.reached, r.x)
 	var ok bool
@@ -258,22 +259,22 @@ func (s *search) isShadow(x []float64, f face) bool {
 }
 
 // representative picks the point of a continuum that the start leads to, without its infection if
-// the continuum has none.
-func (s *search) representative(found []float64, f face) []float64 {
+// the continuum has none. If the start leads to none, it returns the point found, as arbitrary.
+func (s *search) representative(found []float64, f face) (x []float64, arbitrary bool) {
 	from := s.start
 	if !s.holdsInfection(f) {
 		from = s.uninfected
 	}
-	x := make([]float64, s.n)
+	x = make([]float64, s.n)
 	for _, i := range f {
 		x[i] = from[i]
 	}
 	if s.relax(x, f) && s.holdsInfection(nonzero(x)) == s.holdsInfection(f) {
 		if _, ok := s.admit(x); ok {
-			return x
+			return x, false
 		}
 	}
-	return found
+	return found, true
 }
 
 // withoutEnds drops the roots that lie on the edge of a continuum, which stands for them.

@@ -27,7 +27,7 @@ func (s *Solver) Judge(params, state []float64) Point {
 }
 
 func (s *Solver) judge(params []float64, r root, spurious bool) Point {
-	p := Point{State: r.state, Kind: Other, Residual: r.residual, Continuum: r.continuum, Spurious: spurious}
+	p := Point{State: r.state, Kind: Other, Residual: r.residual, Continuum: r.continuum, Arbitrary: r.arbitrary, Spurious: spurious}
 	if s.Infection(r.state) > 0 {
 		p.Kind = Endemic
 	} else if len(s.model.Infected) > 0 {

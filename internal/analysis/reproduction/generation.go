@@ -41,6 +41,9 @@ func New(m *model.Model) (*Generation, error) {
 	if err := m.RequireAutonomous("R0"); err != nil {
 		return nil, err
 	}
+	if len(m.States) == 0 {
+		return nil, fault.Input("the model has no states, so it has no infection")
+	}
 	if len(m.Infected) == 0 {
 		return nil, missingInfected(m)
 	}

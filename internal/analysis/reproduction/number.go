@@ -100,7 +100,8 @@ func (g *Generation) explainNoDiseaseFree(params []float64) error {
 				"set that inflow to 0, or correct the list of infected states", m.States[i].Name)
 		}
 	}
-	return fmt.Errorf("R0 needs a disease-free equilibrium, and %w: without infection the model may grow or shrink for ever", equilibrium.ErrNoDiseaseFree)
+	return fmt.Errorf("R0 needs a disease-free equilibrium, and %w; if the population grows or shrinks for ever, "+
+		"write the model in fractions of it, or make births equal deaths", equilibrium.ErrNoDiseaseFree)
 }
 
 // Caveats lists why R0 = 1 is not the threshold of the disease-free state's stability, if it is not.
