@@ -30,7 +30,7 @@ The exit status is 1 if any is refuted.
 	}
 	effort := numberFlag(cmd, "effort", "search `N` times as long (default 1)")
 	to := numberFlag(cmd, "to", "end the orbit at `T` for peak and peaktime (default: when it settles)")
-	return a.analysis(cmd, []string{".csv"}, func(c *call) (*present.View, error) {
+	return a.analysis(cmd, tableAndFigures, func(c *call) (*present.View, error) {
 		for name, value := range map[string]float64{"effort": *effort, "to": *to} {
 			if cmd.Flags().Changed(name) && !(value > 0) {
 				return nil, fault.Input("--%s must be positive, not %v", name, value)

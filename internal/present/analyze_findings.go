@@ -226,7 +226,7 @@ func (p *paper) claimsFinding() report.Text {
 		return nil
 	}
 	var parts []report.Text
-	for _, verdict := range []string{"proved", "held", "vacuous", "refuted"} {
+	for _, verdict := range verdictOrder {
 		count := 0
 		for _, claim := range p.Check.Claims {
 			if claim.Verdict == verdict {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/epidyn/epidyn"
+	"github.com/epidyn/epidyn/internal/figure"
 	"github.com/epidyn/epidyn/internal/format/table"
 	"github.com/epidyn/epidyn/internal/report"
 )
@@ -27,13 +28,27 @@ func Check(m *epidyn.Model, r *epidyn.CheckResult) *View {
 			remarks = append(remarks, report.P(report.Bold(c.Name), ": ", strings.Join(c.Notes, "; "), "."))
 		}
 	}
-	v.Refuted = counts["refuted"] > 0
+	v.Refuted, v.Figures = counts["refuted"] > 0, []*figure.Figure{verdictFigure(counts)}
 	v.Blocks = append([]report.Block{report.P(claimCounts(counts)), verdicts}, remarks...)
 	if counts["held"]+counts["vacuous"] > 0 {
 		v.Blocks = append(v.Blocks, claimRanges(r)...)
 	}
 	v.Blocks = append(v.Blocks, refutations...)
 	return v
+}
+
+var verdictOrder = []string{"proved", "held", "refuted", "vacuous"}
+
+// verdictFigure has a bar for each verdict.
+func verdictFigure(counts map[string]int) *figure.Figure {
+	var lengths []float64
+	for _, verdict := range verdictOrder {
+		lengths = append(lengths, float64(counts[verdict]))
+	}
+	return figure.New("verdicts", "The number of claims with each verdict.", figure.Panel{
+		X: figure.Axis{Label: "claims", Zero: true, Integer: true}, Y: figure.Axis{Categories: verdictOrder},
+		Layers: []figure.Layer{figure.Bars(lengths, nil, nil)},
+	})
 }
 
 func claimVerdict(verdict string) report.Text {
@@ -48,7 +63,7 @@ func claimVerdict(verdict string) report.Text {
 
 func claimCounts(counts map[string]int) string {
 	var parts []string
-	for _, verdict := range []string{"proved", "held", "refuted", "vacuous"} {
+	for _, verdict := range verdictOrder {
 		if counts[verdict] > 0 {
 			parts = append(parts, fmt.Sprint(counts[verdict], " ", verdict))
 		}
